@@ -1,0 +1,1 @@
+//! Which conditions hold together in some reachable state.

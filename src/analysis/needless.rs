@@ -1,0 +1,1 @@
+//! Which conditions safety does not need.

@@ -1,0 +1,1 @@
+//! The certificate: its format, its writer and its checker.

@@ -1,0 +1,1 @@
+//! The Model Checking Contest's formula files.

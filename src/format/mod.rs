@@ -1,0 +1,12 @@
+//! Readers and writers, a file or folder a format.
+
+pub mod dot;
+pub mod fpn;
+pub mod library;
+pub mod mcc;
+pub mod pnml;
+pub mod promela;
+pub mod ssi;
+pub mod table;
+pub mod trace;
+pub mod xml;

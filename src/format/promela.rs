@@ -1,0 +1,1 @@
+//! Nets as Promela, so that SPIN can confirm a proof.

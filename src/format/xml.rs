@@ -1,0 +1,1 @@
+//! XML, read without expanding or fetching entities.

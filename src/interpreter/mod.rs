@@ -1,0 +1,90 @@
+//! The meaning of nets, written to be read beside `docs/language.md`. No tricks.
+
+mod functional;
+mod place_transition;
+
+pub use functional::{FunctionalInterpreter, Moment};
+
+use crate::model::{Model, PlaceTransitionNet, PropertyKind, State, StepId, TransitionId, Trigger};
+
+/// One step, taken and judged.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Step {
+    pub target: State,
+    pub event: Option<Trigger>,
+    /// In firing order: the environment's transition, the reaction, the observers.
+    pub fired: Vec<TransitionId>,
+    /// The properties that this step breaks and the `reachable` ones that it satisfies, rising.
+    pub flagged: Vec<usize>,
+    /// Whether the target is kept: no safety or functional property is broken.
+    pub stored: bool,
+}
+
+/// The plain interpreter for either kind of net.
+pub enum Interpreter<'a> {
+    Functional(FunctionalInterpreter<'a>),
+    PlaceTransition(&'a PlaceTransitionNet),
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        match model {
+            Model::Functional(system) => Self::Functional(FunctionalInterpreter::new(system)),
+            Model::PlaceTransition(net) => Self::PlaceTransition(net),
+        }
+    }
+
+    /// Steps are numbered from 0 to below this.
+    pub fn step_count(&self) -> StepId {
+        match self {
+            Self::Functional(nets) => nets.choices.len() as StepId,
+            Self::PlaceTransition(net) => net.transitions.len() as StepId,
+        }
+    }
+
+    /// The declared values, which the initial step leaves.
+    pub fn declared(&self) -> State {
+        match self {
+            Self::Functional(nets) => vec![0; nets.system.slot_sizes().len()],
+            Self::PlaceTransition(net) => net.places.iter().map(|place| place.tokens).collect(),
+        }
+    }
+
+    pub fn initial_step(&self) -> Step {
+        match self {
+            Self::Functional(nets) => nets.initial_step(&self.declared()),
+            Self::PlaceTransition(_) => {
+                Step { target: self.declared(), stored: true, ..Step::default() }
+            }
+        }
+    }
+
+    /// Takes a step, or gives `None` if the state has no such step.
+    pub fn step(&self, state: &[u32], step: StepId) -> Option<Step> {
+        match self {
+            Self::Functional(nets) => nets.step(state, *nets.choices.get(step as usize)?),
+            Self::PlaceTransition(net) => {
+                place_transition::fire(net, net.transitions.get(step as usize)?, state)
+            }
+        }
+    }
+
+    /// Every step out of a state, in rising order.
+    pub fn steps(&self, state: &[u32]) -> impl Iterator<Item = (StepId, Step)> {
+        (0..self.step_count()).filter_map(move |id| Some((id, self.step(state, id)?)))
+    }
+
+    /// The initial step and then each step of a trace, as far as the trace is possible. Nothing
+    /// follows a step whose target is not stored.
+    pub fn replay(&self, trace: &[StepId]) -> impl Iterator<Item = Step> {
+        let mut ids = trace.iter();
+        std::iter::successors(Some(self.initial_step()), move |last| {
+            self.step(&last.target, *ids.next().filter(|_| last.stored)?)
+        })
+    }
+}
+
+/// Whether a step that breaks a property of this kind loses its target.
+fn cuts_off(kind: PropertyKind) -> bool {
+    matches!(kind, PropertyKind::Safety | PropertyKind::Functional)
+}

@@ -1,0 +1,37 @@
+//! A prover for railway interlockings written as functional Petri nets.
+
+// Each module imports only from those above it.
+mod source;
+
+mod output;
+
+mod model;
+
+mod format;
+
+mod interpreter;
+
+mod engine;
+
+mod explore;
+
+mod analysis;
+
+mod certificate;
+
+mod station;
+
+mod import;
+
+mod load;
+
+mod report;
+
+mod cli;
+
+#[doc(hidden)]
+pub use cli::run_command_line;
+
+#[cfg(any(fuzzing, test))]
+#[doc(hidden)]
+pub mod fuzzing;

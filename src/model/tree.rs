@@ -1,0 +1,213 @@
+//! The state tree: a parent and a step for each state, in two or three bytes.
+//!
+//! State 0 is the initial state. The others are numbered as a one-thread breadth-first search
+//! meets them when it tries steps in rising order, so the tree depends on the model alone. For
+//! each expanded state in turn, the bytes hold `step + 1` for each of its children as a LEB128
+//! number, then a zero.
+
+use super::StepId;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TreeEdge {
+    pub parent: u64,
+    pub step: StepId,
+    pub child: u64,
+}
+
+/// Blocks keep growth free of large copies, and let a path be read without the whole tree.
+const BLOCK_BYTES: usize = 1 << 16;
+
+#[derive(Clone, Debug)]
+struct Block {
+    first_parent: u64,
+    first_child: u64,
+    bytes: Vec<u8>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct StateTree {
+    blocks: Vec<Block>,
+    states: u64,
+    expanded: u64,
+}
+
+impl StateTree {
+    /// The initial state alone. The default tree has no state at all.
+    pub fn rooted() -> Self {
+        Self { states: 1, ..Self::default() }
+    }
+
+    pub fn states(&self) -> u64 {
+        self.states
+    }
+
+    /// How many states have their children listed.
+    pub fn expanded(&self) -> u64 {
+        self.expanded
+    }
+
+    /// Writes one child of the current parent.
+    #[inline]
+    pub fn encode_child(bytes: &mut Vec<u8>, step: StepId) {
+        let mut rest = u64::from(step) + 1;
+        while rest >= 0x80 {
+            bytes.push(rest as u8 | 0x80);
+            rest >>= 7;
+        }
+        bytes.push(rest as u8);
+    }
+
+    /// Ends the children of the current parent.
+    #[inline]
+    pub fn encode_end(bytes: &mut Vec<u8>) {
+        bytes.push(0);
+    }
+
+    /// Adds the encoded children of the next `parents` states.
+    pub fn append(&mut self, bytes: &[u8], parents: u64, children: u64) {
+        match self.blocks.last_mut() {
+            Some(last) if last.bytes.len() + bytes.len() <= BLOCK_BYTES => last.bytes.extend(bytes),
+            _ => {
+                let mut block = Vec::with_capacity(BLOCK_BYTES.max(bytes.len()));
+                block.extend(bytes);
+                let (first_parent, first_child) = (self.expanded, self.states);
+                self.blocks.push(Block { first_parent, first_child, bytes: block });
+            }
+        }
+        self.expanded += parents;
+        self.states += children;
+    }
+
+    /// Forgets the children of all but the first `expanded` states.
+    pub fn truncate(&mut self, expanded: u64) {
+        while let Some(block) = self.blocks.pop_if(|_| self.expanded > expanded) {
+            (self.expanded, self.states) = (block.first_parent, block.first_child);
+            let wanted = expanded.saturating_sub(block.first_parent) as usize;
+            for group in block.bytes.split_inclusive(|&byte| byte == 0).take(wanted) {
+                self.append(group, 1, children_in(group));
+            }
+        }
+    }
+
+    /// The encoded tree, in pieces to be written one after the other.
+    pub fn bytes(&self) -> impl Iterator<Item = &[u8]> {
+        self.blocks.iter().map(|block| block.bytes.as_slice())
+    }
+
+    /// Reads what [`Self::bytes`] gave for a rooted tree. Whether its steps are real is not known.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, &'static str> {
+        let mut tree = Self::rooted();
+        for group in bytes.split_inclusive(|&byte| byte == 0) {
+            let Some((0, numbers)) = group.split_last() else {
+                return Err("it ends in the middle of a state");
+            };
+            if tree.expanded == tree.states {
+                return Err("it lists children for a state that it does not hold");
+            }
+            let mut previous = 0;
+            for number in numbers.split_inclusive(|&byte| byte < 0x80) {
+                let whole = number.len() <= 5 && number.last().is_some_and(|&byte| byte < 0x80);
+                if !whole || number_in(number) > 1 << 32 {
+                    return Err("a step number is malformed");
+                }
+                if number_in(number) <= previous {
+                    return Err("the steps of a state are not in rising order");
+                }
+                previous = number_in(number);
+            }
+            tree.append(group, 1, children_in(group));
+        }
+        Ok(tree)
+    }
+
+    /// The edge into each state from 1 up.
+    pub fn edges(&self) -> impl Iterator<Item = TreeEdge> {
+        self.blocks.iter().flat_map(Block::edges)
+    }
+
+    /// The steps from the initial state to a state: the first of the shortest ways there.
+    pub fn path(&self, mut state: u64) -> Vec<StepId> {
+        let mut steps = Vec::new();
+        while state > 0 {
+            let after = self.blocks.partition_point(|block| block.first_child <= state);
+            let block = &self.blocks[after - 1];
+            let edges: Vec<TreeEdge> = block.edges().take_while(|e| e.child <= state).collect();
+            while state >= block.first_child {
+                let edge = edges[(state - block.first_child) as usize];
+                steps.push(edge.step);
+                state = edge.parent;
+            }
+        }
+        steps.reverse();
+        steps
+    }
+}
+
+impl Block {
+    fn edges(&self) -> impl Iterator<Item = TreeEdge> {
+        let (mut parent, mut child) = (self.first_parent, self.first_child);
+        self.bytes.split_inclusive(|&byte| byte < 0x80).filter_map(move |number| {
+            let Some(step) = number_in(number).checked_sub(1) else {
+                parent += 1;
+                return None;
+            };
+            child += 1;
+            Some(TreeEdge { parent, step: step as StepId, child: child - 1 })
+        })
+    }
+}
+
+fn number_in(bytes: &[u8]) -> u64 {
+    bytes.iter().rev().fold(0, |high, &byte| high << 7 | u64::from(byte & 0x7f))
+}
+
+fn children_in(group: &[u8]) -> u64 {
+    group.iter().filter(|byte| (1..0x80).contains(*byte)).count() as u64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A binary tree over several blocks, whose left step is 3 and right step 70,000.
+    fn binary(parents: u64) -> StateTree {
+        let mut tree = StateTree::rooted();
+        let mut group = Vec::new();
+        StateTree::encode_child(&mut group, 3);
+        StateTree::encode_child(&mut group, 70_000);
+        StateTree::encode_end(&mut group);
+        (0..parents).for_each(|_| tree.append(&group, 1, 2));
+        tree
+    }
+
+    fn encoded(tree: &StateTree) -> Vec<u8> {
+        tree.bytes().flatten().copied().collect()
+    }
+
+    #[test]
+    fn paths_and_edges_cross_blocks() {
+        let tree = StateTree::from_bytes(&encoded(&binary(40_000))).unwrap();
+        assert_eq!(tree.path(65_535), [3; 16]);
+        assert_eq!(tree.path(65_534), [70_000; 15]);
+        assert!(tree.edges().all(|edge| edge.parent == (edge.child - 1) / 2));
+        assert_eq!(tree.edges().count(), 80_000);
+    }
+
+    #[test]
+    fn truncating_gives_the_earlier_tree() {
+        let mut tree = binary(40_000);
+        for parents in [40_000, 20_000, 13_107, 0] {
+            tree.truncate(parents);
+            assert_eq!((tree.expanded(), tree.states()), (parents, 2 * parents + 1));
+            assert_eq!(encoded(&tree), encoded(&binary(parents)));
+        }
+    }
+
+    #[test]
+    fn malformed_bytes_are_refused() {
+        let too_long = [0xff, 0xff, 0xff, 0xff, 0x7f, 0];
+        for bytes in [&[1][..], &[0, 0], &[2, 1, 0], &[1, 1, 0], &[0x81, 0], &too_long] {
+            assert!(StateTree::from_bytes(bytes).is_err(), "{bytes:?}");
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! Files and folders written whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use crate::source::{Error, Result};
+
+/// Writes a file beside its final name, then moves it there.
+pub fn write_file(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let written = || {
+        // Renaming would replace a device such as /dev/stdout, or a link, in place of writing to it.
+        if path.metadata().is_ok_and(|found| !found.is_file()) {
+            let mut stream = BufWriter::new(File::create(path)?);
+            return fill(&mut stream).and_then(|()| stream.flush());
+        }
+        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let draft = drafts().make_in(parent(&path), |draft| File::create_new(draft))?;
+        fill_and_sync(draft.as_file(), fill)?;
+        draft.persist(&path).map(drop).map_err(|failure| failure.error)
+    };
+    written().map_err(|cause| Error::io("write", path, &cause))
+}
+
+/// A folder being filled out of sight. Dropped before [`Self::publish`], it leaves nothing behind.
+pub struct FolderDraft {
+    target: PathBuf,
+    workspace: tempfile::TempDir,
+}
+
+impl FolderDraft {
+    /// Refuses a target that holds something, unless `replaceable` knows it for our own output.
+    /// `what` names that output in the refusal: "a certificate".
+    pub fn new(target: &Path, what: &str, replaceable: impl Fn(&Path) -> bool) -> Result<Self> {
+        let failed = |cause| Error::io("write", target, &cause);
+        let occupied = match fs::read_dir(target) {
+            Ok(mut entries) => entries.next().is_some(),
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => false,
+            Err(cause) => return Err(failed(cause)),
+        };
+        if occupied && !replaceable(target) {
+            let name = target.display();
+            let refusal =
+                format!("{name} holds something other than {what}; name a new or empty folder");
+            return Err(Error::new(refusal));
+        }
+        let target = target.canonicalize().unwrap_or_else(|_| target.to_owned());
+        fs::create_dir_all(parent(&target)).map_err(failed)?;
+        let workspace = drafts().tempdir_in(parent(&target)).map_err(failed)?;
+        fs::create_dir(workspace.path().join("new")).map_err(failed)?;
+        Ok(Self { target, workspace })
+    }
+
+    /// Writes one file, at a path relative to the folder.
+    pub fn write(
+        &self,
+        name: impl AsRef<Path>,
+        fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let path = self.workspace.path().join("new").join(&name);
+        fs::create_dir_all(parent(&path))
+            .and_then(|()| fill_and_sync(&File::create_new(&path)?, fill))
+            .map_err(|cause| Error::io("write", &self.target.join(name), &cause))
+    }
+
+    /// Puts the folder in its place. If that fails, what was there stays.
+    pub fn publish(self) -> Result<()> {
+        let (new, old) = (self.workspace.path().join("new"), self.workspace.path().join("old"));
+        let failed = |cause| Error::io("write", &self.target, &cause);
+        if !self.target.exists() {
+            return fs::rename(&new, &self.target).map_err(failed);
+        }
+        if exchange(&new, &self.target) {
+            return Ok(());
+        }
+        fs::rename(&self.target, &old).map_err(failed)?;
+        fs::rename(&new, &self.target).map_err(|cause| {
+            if fs::rename(&old, &self.target).is_err() {
+                // The earlier output is still inside the workspace, so that must stay.
+                let _ = self.workspace.keep();
+            }
+            failed(cause)
+        })
+    }
+}
+
+/// Swaps two folders in one step, where the system can.
+#[cfg(target_os = "linux")]
+fn exchange(one: &Path, other: &Path) -> bool {
+    use rustix::fs::{CWD, RenameFlags, renameat_with};
+    renameat_with(CWD, one, CWD, other, RenameFlags::EXCHANGE).is_ok()
+}
+
+#[cfg(not(target_os = "linux"))]
+fn exchange(_: &Path, _: &Path) -> bool {
+    false
+}
+
+/// How the name of a file or folder begins until it is whole.
+pub const DRAFT_PREFIX: &str = ".railproof-draft-";
+
+fn drafts() -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(DRAFT_PREFIX);
+    builder
+}
+
+fn parent(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn fill_and_sync(
+    file: &File,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut stream = BufWriter::with_capacity(1 << 16, file);
+    fill(&mut stream)?;
+    stream.flush()?;
+    file.sync_all()
+}

@@ -1,0 +1,1 @@
+//! A control table as text, HTML and PDF.

@@ -1,0 +1,4 @@
+//! Text, JSON, HTML and PDF; track and net drawings.
+
+pub mod control_table;
+pub mod document;

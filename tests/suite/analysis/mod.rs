@@ -1,0 +1,1 @@
+//! CTL, SSI data, compatibility and needless conditions.

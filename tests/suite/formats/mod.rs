@@ -1,0 +1,1 @@
+//! PNML, Promela, DOT and the contest's files.

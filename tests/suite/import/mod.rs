@@ -1,0 +1,1 @@
+//! Generated control tables and imported stations.

@@ -1,0 +1,1 @@
+//! Nets proved end to end, limits, checkpoints and clusters.
