@@ -1,1 +1,0 @@
-//! XML, read without expanding or fetching entities.

@@ -1,0 +1,176 @@
+//! XML as a flat list of elements with their positions. Nothing here recurses, and entities are
+//! never expanded or fetched.
+
+mod parse;
+
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::source::{Diagnostic, Result, Source, Span};
+
+/// The deepest nesting of elements, so that readers may recurse over them.
+pub const MAX_DEPTH: usize = 500;
+
+pub struct Document {
+    source: Arc<Source>,
+    /// In document order, so an element's descendants follow it directly.
+    nodes: Vec<Node>,
+    attributes: Vec<(Piece, Piece)>,
+    /// Texts that differ from their source, such as those with `&lt;`.
+    decoded: String,
+}
+
+struct Node {
+    name: Piece,
+    text: Piece,
+    attributes: Range<u32>,
+    /// The first node that is not a descendant.
+    after: u32,
+}
+
+/// A range of the source or, past its end, of [`Document::decoded`].
+type Piece = Range<u32>;
+
+impl Document {
+    pub fn parse(source: &Arc<Source>) -> Result<Self> {
+        parse::document(source)
+    }
+
+    pub fn root(&self) -> Element<'_> {
+        Element { document: self, index: 0 }
+    }
+
+    fn piece(&self, piece: &Piece) -> &str {
+        let (start, end) = (piece.start as usize, piece.end as usize);
+        match start.checked_sub(self.source.text.len()) {
+            Some(from) => &self.decoded[from..from + end - start],
+            None => &self.source.text[start..end],
+        }
+    }
+}
+
+/// Names of elements and attributes are given without their namespace prefix.
+#[derive(Clone, Copy)]
+pub struct Element<'a> {
+    document: &'a Document,
+    index: u32,
+}
+
+impl<'a> Element<'a> {
+    fn node(self) -> &'a Node {
+        &self.document.nodes[self.index as usize]
+    }
+
+    pub fn name(self) -> &'a str {
+        self.document.piece(&self.node().name)
+    }
+
+    /// The element's own text, trimmed.
+    pub fn text(self) -> &'a str {
+        self.document.piece(&self.node().text).trim()
+    }
+
+    /// Every attribute but namespace declarations.
+    pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        let (document, own) = (self.document, &self.node().attributes);
+        let own = &document.attributes[own.start as usize..own.end as usize];
+        own.iter().map(move |(name, value)| (document.piece(name), document.piece(value)))
+    }
+
+    pub fn attribute(self, name: &str) -> Option<&'a str> {
+        self.attributes().find(|&(found, _)| found == name).map(|(_, value)| value)
+    }
+
+    /// An attribute that the element must have.
+    pub fn required(self, name: &str) -> Result<&'a str> {
+        let missing = || self.error(format!("<{}> has no `{name}` attribute", self.name())).into();
+        self.attribute(name).ok_or_else(missing)
+    }
+
+    pub fn children(self) -> impl Iterator<Item = Element<'a>> {
+        let end = self.node().after;
+        let within = move |index| (index < end).then_some(Element { index, ..self });
+        std::iter::successors(within(self.index + 1), move |last| within(last.node().after))
+    }
+
+    pub fn children_named(self, name: &str) -> impl Iterator<Item = Element<'a>> {
+        self.children().filter(move |child| child.name() == name)
+    }
+
+    pub fn child(self, name: &str) -> Option<Element<'a>> {
+        self.children_named(name).next()
+    }
+
+    /// Everything inside the element, at any depth, in document order.
+    pub fn descendants(self) -> impl Iterator<Item = Element<'a>> {
+        (self.index + 1..self.node().after).map(move |index| Element { index, ..self })
+    }
+
+    /// The name in the start tag.
+    pub fn span(self) -> Span {
+        let name = &self.node().name;
+        self.document.source.span(name.start as usize..name.end as usize)
+    }
+
+    pub fn error(self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic::error(message).at(&self.span())
+    }
+}
+
+/// Text made fit for an element or a quoted attribute.
+pub fn escape(text: &str) -> Cow<'_, str> {
+    let escaped = quick_xml::escape::escape(text);
+    // XML has no way to write these, not even as references.
+    let forbidden =
+        |c: char| matches!(c, '\0'..='\x08' | '\x0b'..='\x1f' | '\u{fffe}' | '\u{ffff}');
+    if escaped.contains(forbidden) {
+        escaped.replace(forbidden, "\u{fffd}").into()
+    } else {
+        escaped
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parse(text: &str) -> Result<Document> {
+        Document::parse(&Source::new("test.xml", text))
+    }
+
+    #[test]
+    fn elements_give_their_names_attributes_text_and_line() {
+        let text = "<?xml version='1.0'?>\n<!DOCTYPE a SYSTEM 'a.dtd'><x:a xmlns:x='u' k = 'p&amp;q'>\n\
+            <b>1<!-- c -->2 &lt; <![CDATA[<3>]]>&#x41;</b><c><b/></c></x:a>";
+        let document = parse(text).unwrap();
+        let root = document.root();
+        assert_eq!((root.name(), root.attributes().collect()), ("a", vec![("k", "p&q")]));
+        assert_eq!(root.children().map(Element::name).collect::<String>(), "bc");
+        assert_eq!(root.descendants().map(Element::name).collect::<String>(), "bcb");
+        let first = root.child("b").unwrap();
+        assert_eq!((first.text(), first.span().line()), ("12 < <3>A", 3));
+    }
+
+    #[test]
+    fn what_is_not_well_formed_is_refused_with_its_cause() {
+        let deep = "<a>".repeat(1_000_000);
+        let cases = [
+            ("", "holds no XML element"),
+            ("<a><b></a>", "expected `</b>`"),
+            ("<a><b>", "<b> is never closed"),
+            ("<a/><b/>", "a second top element"),
+            ("<a/>text", "outside the top element"),
+            ("<a k='1' k='2'/>", "`k` is given twice"),
+            ("<a k=1/>", "attribute"),
+            ("<!DOCTYPE a [<!ENTITY e SYSTEM 'e.txt'>]><a>&e;</a>", "never expanded"),
+            ("<!DOCTYPE a [<!ENTITY e '1'>]><a k='&e;'/>", "never expanded"),
+            ("<!DOCTYPE a [<!ATTLIST a k CDATA '1'>]><a/>", "default values"),
+            (&deep, "nested more than 500 deep"),
+        ];
+        for (text, cause) in cases {
+            let error = parse(text).err().unwrap().to_string();
+            assert!(error.contains(cause) && error.contains("test.xml:1"), "{error}");
+        }
+    }
+}
