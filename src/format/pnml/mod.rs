@@ -1,16 +1,76 @@
-//! PNML, the XML form of Petri nets.
+//! PNML, the XML form of Petri nets, as editors really write it. Each construct is read with its
+//! meaning or refused by name.
+
+mod arcs;
+mod label;
+mod nodes;
 
 use std::sync::Arc;
 
+use nodes::NetReader;
+
+use crate::format::xml::{Document, Element};
 use crate::model::Model;
-use crate::source::{Diagnostic, Error, Result, Source};
+use crate::source::{Diagnostic, Error, Files, Result, Source};
 
 /// Reads a net. `properties` is a property file to go with functional nets.
 pub fn read(
     source: &Arc<Source>,
-    _properties: Option<&Arc<Source>>,
-    _files: &mut crate::source::Files,
-    _warnings: &mut Vec<Diagnostic>,
+    properties: Option<&Arc<Source>>,
+    _files: &mut Files,
+    warnings: &mut Vec<Diagnostic>,
 ) -> Result<Model> {
-    Err(Error::new(format!("{}: PNML is not read yet", source.name)))
+    let document = Document::parse(source)?;
+    let (_, mut reader) = only_net(document.root(), warnings)?;
+    warnings.append(&mut reader.warnings);
+    if let Some(properties) = properties {
+        return Err(Error::new(format!(
+            "{} is a place/transition net, so the property file {} does not apply",
+            source.name, properties.name
+        )));
+    }
+    Ok(Model::PlaceTransition(reader.net))
+}
+
+fn only_net<'a>(
+    root: Element<'a>,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<(Element<'a>, NetReader<'a>)> {
+    let nets: Vec<Element<'a>> = match root.name() {
+        "pnml" => root.children_named("net").collect(),
+        "net" => vec![root],
+        name => {
+            let error = root.error(format!("this is not PNML: it begins with <{name}>"));
+            let is_railml = name.eq_ignore_ascii_case("railml");
+            return Err(if is_railml {
+                error.help("`railproof import` reads railML")
+            } else {
+                error
+            }
+            .into());
+        }
+    };
+    let feature = |name| root.child("feature").and_then(|feature| feature.attribute(name));
+    let mut read = Vec::new();
+    // What a net contains says more than that there are several, so all are read first.
+    for net in nets {
+        if net.attribute("active") == Some("false") {
+            let doubt = "this net is switched off, and is passed over";
+            warnings.push(Diagnostic::warning(doubt).at(&net.span()));
+        } else {
+            read.push((net, NetReader::read(net, feature("isColored") == Some("false"))?));
+        }
+    }
+    let count = read.len();
+    match read.pop() {
+        None => Err(root.error("the file holds no <net>").into()),
+        Some((last, _)) if count > 1 => {
+            let error = last.error(format!("the file holds several nets: {count}"));
+            Err(error.help("save each net in a file of its own").into())
+        }
+        Some((net, reader)) if reader.nodes.is_empty() => {
+            Err(net.error("the net has no place and no transition").into())
+        }
+        Some(only) => Ok(only),
+    }
 }
