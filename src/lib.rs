@@ -5,6 +5,8 @@ mod source;
 
 mod output;
 
+mod parallel;
+
 mod model;
 
 mod format;

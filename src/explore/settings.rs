@@ -15,6 +15,16 @@ pub enum Scan {
     Both,
 }
 
+impl Scan {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Horizontal => "horizontal",
+            Self::Vertical => "vertical",
+            Self::Both => "both",
+        }
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Limits {
     pub states: Option<u64>,

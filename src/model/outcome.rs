@@ -67,6 +67,23 @@ pub enum Stop {
     Fault(String),
 }
 
+impl Stop {
+    /// Its name in JSON.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Complete => "complete",
+            Self::Unsafe => "unsafe",
+            Self::NothingExplored => "nothing_explored",
+            Self::StateLimit => "state_limit",
+            Self::TimeLimit => "time_limit",
+            Self::MemoryLimit => "memory_limit",
+            Self::Interrupted => "interrupted",
+            Self::Unbounded { .. } => "unbounded",
+            Self::Fault(_) => "fault",
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Counts {
     pub states: u64,

@@ -2,3 +2,6 @@
 
 pub mod control_table;
 pub mod document;
+pub mod json;
+pub mod story;
+pub mod text;

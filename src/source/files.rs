@@ -3,7 +3,7 @@
 
 use std::fs::File;
 use std::io::{ErrorKind, Read};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use indexmap::IndexMap;
@@ -27,7 +27,7 @@ impl Files {
     }
 
     pub fn in_memory(files: impl IntoIterator<Item = (PathBuf, Vec<u8>)>) -> Self {
-        let sealed = files.into_iter().map(|(path, bytes)| (path, Arc::new(bytes)));
+        let sealed = files.into_iter().map(|(path, bytes)| (tidy(&path), Arc::new(bytes)));
         Self { read: IndexMap::new(), sealed: Some(sealed.collect()) }
     }
 
@@ -36,7 +36,9 @@ impl Files {
             return Ok(Arc::clone(bytes));
         }
         let bytes = match &self.sealed {
-            Some(files) => files.get(path).cloned().ok_or_else(|| ErrorKind::NotFound.into()),
+            Some(files) => {
+                files.get(&tidy(path)).cloned().ok_or_else(|| ErrorKind::NotFound.into())
+            }
             None => read_bounded(path).map(Arc::new),
         };
         let bytes = bytes.map_err(|cause| Error::io("read", path, &cause))?;
@@ -54,12 +56,15 @@ impl Files {
     }
 
     pub fn is_file(&self, path: &Path) -> bool {
-        self.sealed.as_ref().map_or_else(|| path.is_file(), |files| files.contains_key(path))
+        self.sealed.as_ref().map_or_else(|| path.is_file(), |files| files.contains_key(&tidy(path)))
     }
 
     pub fn is_folder(&self, path: &Path) -> bool {
         match &self.sealed {
-            Some(files) => files.keys().any(|file| file != path && file.starts_with(path)),
+            Some(files) => {
+                let path = tidy(path);
+                files.keys().any(|file| *file != path && file.starts_with(&path))
+            }
             None => path.is_dir(),
         }
     }
@@ -67,7 +72,10 @@ impl Files {
     /// The files directly in a folder, sorted.
     pub fn list(&self, folder: &Path) -> Result<Vec<PathBuf>> {
         let mut paths: Vec<PathBuf> = match &self.sealed {
-            Some(files) => files.keys().filter(|f| f.parent() == Some(folder)).cloned().collect(),
+            Some(files) => {
+                let inside = files.keys().filter(|file| file.parent() == Some(&tidy(folder)));
+                inside.filter_map(|file| Some(folder.join(file.file_name()?))).collect()
+            }
             None => std::fs::read_dir(folder)
                 .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect())
                 .map_err(|cause| Error::io("list", folder, &cause))?,
@@ -81,6 +89,19 @@ impl Files {
     pub fn read_so_far(&self) -> impl Iterator<Item = (&Path, &[u8])> {
         self.read.iter().map(|(path, bytes)| (path.as_path(), bytes.as_slice()))
     }
+}
+
+/// Removes `.` and `..`, so that a file has one name.
+pub fn tidy(path: &Path) -> PathBuf {
+    let mut tidy = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir if tidy.file_name().is_some() => drop(tidy.pop()),
+            _ => tidy.push(part),
+        }
+    }
+    tidy
 }
 
 fn read_bounded(path: &Path) -> std::io::Result<Vec<u8>> {

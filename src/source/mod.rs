@@ -7,5 +7,5 @@ mod span;
 
 pub use decode::normalize;
 pub use diagnostic::{Diagnostic, Error, Result, did_you_mean};
-pub use files::Files;
+pub use files::{Files, tidy};
 pub use span::{Source, Span};
