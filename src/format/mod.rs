@@ -1,6 +1,7 @@
 //! Readers and writers, a file or folder a format.
 
 pub mod dot;
+mod drawing;
 pub mod fpn;
 pub mod library;
 pub mod mcc;

@@ -2,12 +2,15 @@
 //! meaning or refused by name.
 
 mod arcs;
+mod functional;
 mod label;
 mod nodes;
+mod write;
 
 use std::sync::Arc;
 
 use nodes::NetReader;
+pub use write::write;
 
 use crate::format::xml::{Document, Element};
 use crate::model::Model;
@@ -17,12 +20,19 @@ use crate::source::{Diagnostic, Error, Files, Result, Source};
 pub fn read(
     source: &Arc<Source>,
     properties: Option<&Arc<Source>>,
-    _files: &mut Files,
+    files: &mut Files,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Model> {
     let document = Document::parse(source)?;
-    let (_, mut reader) = only_net(document.root(), warnings)?;
+    let (net, mut reader) = only_net(document.root(), warnings)?;
     warnings.append(&mut reader.warnings);
+    if let Some(section) = functional::section(net, &reader)? {
+        let system = functional::read(section, &reader, properties, files, warnings)?;
+        return Ok(Model::Functional(system));
+    }
+    if reader.nodes.is_empty() {
+        return Err(net.error("the net has no place and no transition").into());
+    }
     if let Some(properties) = properties {
         return Err(Error::new(format!(
             "{} is a place/transition net, so the property file {} does not apply",
@@ -67,9 +77,6 @@ fn only_net<'a>(
         Some((last, _)) if count > 1 => {
             let error = last.error(format!("the file holds several nets: {count}"));
             Err(error.help("save each net in a file of its own").into())
-        }
-        Some((net, reader)) if reader.nodes.is_empty() => {
-            Err(net.error("the net has no place and no transition").into())
         }
         Some(only) => Ok(only),
     }

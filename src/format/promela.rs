@@ -1,1 +1,0 @@
-//! Nets as Promela, so that SPIN can confirm a proof.
