@@ -1,1 +1,204 @@
-//! Other tools' files turned into station folders.
+//! Other tools' files, made into stations.
+
+mod names;
+mod network;
+mod notes;
+mod railml;
+mod sriram;
+mod swtbahn;
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+
+pub use notes::Note;
+use serde::Serialize;
+
+use self::network::Network;
+use self::sriram::Sriram;
+use crate::explore::Settings;
+use crate::source::{Diagnostic, Error, Files, Result, Source};
+use crate::station::layout::{Plan, Statement};
+use crate::station::planning::{self, ControlTable};
+use crate::station::{LAYOUT_FILE, Layout, Tables};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Format {
+    Sriram,
+    RailMl2,
+    RailMl3,
+    SwtBahn,
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Sriram => "Sriram's format",
+            Self::RailMl2 => "railML 2",
+            Self::RailMl3 => "railML 3",
+            Self::SwtBahn => "SWTbahn",
+        })
+    }
+}
+
+/// A station made from another tool's files.
+pub struct Imported {
+    pub format: Format,
+    pub layout: Layout,
+    pub tables: Tables,
+    pub notes: Vec<Note>,
+    statements: Vec<Statement>,
+}
+
+/// A control table with what it was made from.
+pub struct Planned {
+    pub table: ControlTable,
+    /// Absent if the source gives a table but cannot be made a station.
+    pub layout: Option<Layout>,
+    pub notes: Vec<Note>,
+}
+
+/// What a path holds, as its content tells.
+enum Input {
+    Layout(Arc<Source>),
+    Sriram(Arc<Source>),
+    RailMl(Arc<Source>),
+    SwtBahn(std::path::PathBuf),
+}
+
+impl Input {
+    fn at(files: &mut Files, path: &Path) -> Result<Self> {
+        let unknown = |what: &str| -> Error {
+            Diagnostic::error(format!("{} {what}", path.display()))
+                .help("the formats are a station's layout (first line `layout 1`), railML 2 and 3, Sriram's six sections, and a SWTbahn folder")
+                .into()
+        };
+        let mut file = path.to_owned();
+        if files.is_folder(path) {
+            file = path.join(LAYOUT_FILE);
+            if !files.is_file(&file) {
+                let config = swtbahn::find_config(files, path)?;
+                return config
+                    .map(Self::SwtBahn)
+                    .ok_or_else(|| unknown("holds no layout.txt and no .bahn file"));
+            }
+        }
+        let source = files.text(&file)?;
+        let text = source.text.trim_start();
+        let first =
+            text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
+        if text.starts_with('<') {
+            Ok(Self::RailMl(source))
+        } else if first.is_some_and(|line| line.split_whitespace().next() == Some("layout")) {
+            Ok(Self::Layout(source))
+        } else if swtbahn::recognises(text) {
+            Ok(Self::SwtBahn(file))
+        } else if sriram::recognises(text) {
+            Ok(Self::Sriram(source))
+        } else {
+            Err(unknown("is in no format that railproof reads track from"))
+        }
+    }
+}
+
+/// A network that takes its station's name from a file.
+fn network_for(path: &Path) -> Network {
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    Network {
+        station: if name.is_empty() { "station".into() } else { name.into() },
+        ..Network::default()
+    }
+}
+
+/// Makes a station from a file or folder in any of the formats.
+pub fn import(files: &mut Files, path: &Path, settings: &Settings) -> Result<Imported> {
+    let mut network = network_for(path);
+    let (format, (layout, statements), tables) = match Input::at(files, path)? {
+        Input::Layout(source) => {
+            let fault = Diagnostic::error(format!("{} is a railproof layout already", source.name));
+            return Err(fault.help("`railproof table` writes its control table").into());
+        }
+        Input::Sriram(source) => {
+            let table = Sriram::read(&source, &network.station, settings)?.lay(&mut network)?;
+            (Format::Sriram, finish(&mut network)?, table.tables())
+        }
+        Input::RailMl(source) => {
+            let (format, listed) = railml::read(&source, &mut network)?;
+            let made = finish(&mut network)?;
+            let routes = listed.trace(&made.0, &mut network.notes)?;
+            let what = if listed.is_empty() {
+                "the routes and all their conditions"
+            } else {
+                "each route's tracks, overlap, points and conflicts"
+            };
+            network.notes.assume(GENERATED, what);
+            let tables = planning::tabulate(&made.0, &routes).tables();
+            (format, made, tables)
+        }
+        Input::SwtBahn(config) => {
+            let tables = swtbahn::read(files, &config, &mut network)?;
+            let made = finish(&mut network)?;
+            if tables.is_none() {
+                network.notes.assume(GENERATED, "the routes and all their conditions");
+            }
+            let tables =
+                tables.map_or_else(|| table_of(&made.0).map(|table| table.tables()), Ok)?;
+            (Format::SwtBahn, made, tables)
+        }
+    };
+    Ok(Imported { format, layout, tables, notes: network.notes.into_list(), statements })
+}
+
+const GENERATED: &str = "The control table is worked out from the track, so a proof says nothing of the real interlocking's table";
+
+/// Works out the control table of a layout, in our format or any other.
+pub fn plan(files: &mut Files, path: &Path, settings: &Settings) -> Result<Planned> {
+    let mut network = network_for(path);
+    let layout = match Input::at(files, path)? {
+        Input::Sriram(source) => {
+            let sriram = Sriram::read(&source, &network.station, settings)?;
+            let made = sriram.lay(&mut network).and_then(|_| finish(&mut network));
+            // The table rests on nothing that laying the track assumes.
+            return Ok(Planned {
+                table: sriram.table,
+                layout: made.ok().map(|made| made.0),
+                notes: Vec::new(),
+            });
+        }
+        Input::Layout(source) => Layout::read(&source)?,
+        Input::RailMl(source) => {
+            railml::read(&source, &mut network)?;
+            finish(&mut network)?.0
+        }
+        Input::SwtBahn(config) => {
+            swtbahn::read(files, &config, &mut network)?;
+            finish(&mut network)?.0
+        }
+    };
+    let mut table = table_of(&layout)?;
+    if table.station.is_empty() {
+        table.station = network.station;
+    }
+    Ok(Planned { table, layout: Some(layout), notes: network.notes.into_list() })
+}
+
+fn table_of(layout: &Layout) -> Result<ControlTable> {
+    Ok(planning::tabulate(layout, &planning::find_routes(layout)?))
+}
+
+/// The layout is read back from its own text, so what is written is known to open.
+fn finish(network: &mut Network) -> Result<(Layout, Vec<Statement>)> {
+    let plan = Plan { statements: network.statements() };
+    let layout = Layout::read(&Source::new("the imported layout", plan.to_string()))?;
+    Ok((layout, plan.statements))
+}
+
+impl Imported {
+    /// The layout file, headed by `remark`.
+    pub fn layout_text(&self, remark: &str) -> String {
+        let remarks = [remark, ""].map(|text| Statement::Remark(text.to_owned()));
+        Plan { statements: remarks.into_iter().chain(self.statements.iter().cloned()).collect() }
+            .to_string()
+    }
+}

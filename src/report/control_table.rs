@@ -1,1 +1,93 @@
-//! A control table as text, HTML and PDF.
+//! A generated control table, for people to read.
+
+use std::fmt::Write;
+
+use super::text::counted;
+use crate::station::layout::Position;
+use crate::station::planning::{ControlTable, PlannedRoute, PointRow, Role};
+
+const WIDTH: usize = 100;
+
+/// The points that a route locks for one purpose: `P1 N, P2 R`.
+fn points(route: &PlannedRoute, role: Role) -> Vec<String> {
+    let settings = route.points.iter().filter(|setting| setting.role == role);
+    let letter = |position| if position == Position::Normal { 'N' } else { 'R' };
+    settings.map(|setting| format!("{} {}", setting.point, letter(setting.position))).collect()
+}
+
+/// The headings of a route's conditions, and the entries under each.
+fn conditions(route: &PlannedRoute) -> [(&'static str, Vec<String>); 6] {
+    let release =
+        route.release.iter().map(|release| format!("{} at {}", release.point, release.track));
+    [
+        ("tracks", route.tracks.clone()),
+        ("points", points(route, Role::Route)),
+        ("overlap", [route.overlap.clone(), points(route, Role::Overlap)].concat()),
+        ("flank", points(route, Role::Flank)),
+        ("release", release.collect()),
+        ("conflicts", route.conflicts.iter().map(|conflict| conflict.route.clone()).collect()),
+    ]
+}
+
+pub fn summary(table: &ControlTable) -> String {
+    let conflicts: usize = table.routes.iter().map(|route| route.conflicts.len()).sum();
+    let counts = [
+        (table.routes.len(), "route"),
+        (table.points.len() / 2, "point"),
+        (conflicts / 2, "conflicting pair"),
+    ];
+    counts.map(|(count, noun)| counted(count as u64, noun)).join(", ")
+}
+
+pub fn text(table: &ControlTable) -> String {
+    let mut text = format!("Control table of {}: {}\n", table.station, summary(table));
+    for route in &table.routes {
+        let to = if route.destination.is_empty() { "the exit" } else { &route.destination };
+        let _ = writeln!(
+            text,
+            "\n{}: {} signal {} to {to}",
+            route.route,
+            route.kind.word(),
+            route.signal
+        );
+        for (heading, entries) in conditions(route) {
+            if heading != "conflicts" {
+                list(&mut text, heading, &entries);
+            }
+        }
+        let width = route.conflicts.iter().map(|conflict| conflict.route.chars().count()).max();
+        for (at, conflict) in route.conflicts.iter().enumerate() {
+            let (heading, width) = (if at == 0 { "conflicts" } else { "" }, width.unwrap_or(0));
+            let _ = writeln!(text, "  {heading:11}{:width$}  {}", conflict.route, conflict.reason);
+        }
+    }
+    for PointRow { point, position, tracks, conflicts } in &table.points {
+        let _ = writeln!(text, "\nPoint {point} to {position}");
+        list(&mut text, "tracks", tracks);
+        list(&mut text, "conflicts", conflicts);
+    }
+    text
+}
+
+fn list(text: &mut String, heading: &str, entries: &[String]) {
+    if !entries.is_empty() {
+        text.push_str(&wrapped(&format!("  {heading:11}"), entries));
+    }
+}
+
+/// Entries split by commas after `lead`, on as many lines as they need.
+pub fn wrapped(lead: &str, entries: &[String]) -> String {
+    let (mut text, mut column) = (lead.to_owned(), lead.len());
+    for (at, entry) in entries.iter().enumerate() {
+        let width = entry.chars().count() + 2;
+        if at > 0 && column + width >= WIDTH {
+            let _ = write!(text, ",\n{:1$}", "", lead.len());
+            column = lead.len();
+        } else if at > 0 {
+            text.push_str(", ");
+        }
+        text.push_str(entry);
+        column += width;
+    }
+    text + "\n"
+}

@@ -2,6 +2,7 @@
 
 pub mod control_table;
 pub mod document;
+pub mod import_notes;
 pub mod json;
 pub mod story;
 pub mod text;

@@ -1,6 +1,7 @@
 //! Layouts and tables, turned into nets and properties.
 
 pub mod layout;
+pub mod planning;
 pub mod tables;
 
 use std::path::Path;

@@ -1,0 +1,56 @@
+//! What an import assumed or left out.
+
+use indexmap::IndexMap;
+use serde::Serialize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum NoteKind {
+    Assumed,
+    LeftOut,
+    Renamed,
+    /// Where the source's own routes and its track disagree.
+    Difference,
+}
+
+impl NoteKind {
+    pub fn heading(self) -> &'static str {
+        match self {
+            Self::Assumed => "Assumed",
+            Self::LeftOut => "Left out",
+            Self::Renamed => "Renamed",
+            Self::Difference => "Differences",
+        }
+    }
+}
+
+/// One statement, and all the things of which it is true.
+#[derive(Clone, Debug, Serialize)]
+pub struct Note {
+    pub kind: NoteKind,
+    pub text: String,
+    pub items: Vec<String>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Notes(IndexMap<(NoteKind, &'static str), Vec<String>>);
+
+impl Notes {
+    pub fn add(&mut self, kind: NoteKind, text: &'static str, item: impl Into<String>) {
+        self.0.entry((kind, text)).or_default().push(item.into());
+    }
+
+    pub fn assume(&mut self, text: &'static str, item: impl Into<String>) {
+        self.add(NoteKind::Assumed, text, item);
+    }
+
+    pub fn leave_out(&mut self, text: &'static str, item: impl Into<String>) {
+        self.add(NoteKind::LeftOut, text, item);
+    }
+
+    pub fn into_list(mut self) -> Vec<Note> {
+        self.0.sort_by_key(|&(kind, _), _| kind);
+        let note = |((kind, text), items): ((_, &str), _)| Note { kind, text: text.into(), items };
+        self.0.into_iter().map(note).collect()
+    }
+}
