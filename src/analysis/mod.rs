@@ -4,3 +4,25 @@ pub mod compatibility;
 pub mod contest;
 pub mod needless;
 pub mod temporal;
+
+use crate::explore::{Checkpoints, Exploration, NoCheckpoints, Settings, Snapshot, explore_from};
+use crate::model::{Model, PropertyKind};
+
+/// Explores a model and judges all of its properties.
+pub fn prove(model: &Model, settings: &Settings) -> Exploration {
+    prove_from(model, settings, None, &mut NoCheckpoints)
+}
+
+pub fn prove_from(
+    model: &Model,
+    settings: &Settings,
+    resumed: Option<&Snapshot>,
+    checkpoints: &mut dyn Checkpoints,
+) -> Exploration {
+    let has_temporal =
+        model.properties().iter().any(|property| property.kind == PropertyKind::Temporal);
+    let settings = Settings { wants_tree: settings.wants_tree || has_temporal, ..settings.clone() };
+    let mut exploration = explore_from(model, &settings, resumed, checkpoints);
+    temporal::judge(model, &mut exploration, &settings);
+    exploration
+}

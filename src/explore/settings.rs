@@ -53,7 +53,7 @@ impl Default for Settings {
         Self {
             scan: Scan::default(),
             threads: std::thread::available_parallelism().map_or(1, usize::from),
-            limits: Limits::default(),
+            limits: Limits { memory: super::budget::default_memory(), ..Limits::default() },
             wants_tree: true,
             progress: None,
         }

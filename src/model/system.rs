@@ -126,6 +126,8 @@ pub enum PropertyKind {
     Safety,
     Functional,
     Superfluous,
+    /// A signalling rule. Like `Superfluous`, a failure is a finding and exploration goes on.
+    Rule,
     Reachable,
     Temporal,
 }

@@ -15,7 +15,7 @@ pub struct TreeEdge {
 }
 
 /// Blocks keep growth free of large copies, and let a path be read without the whole tree.
-const BLOCK_BYTES: usize = 1 << 16;
+const BLOCK_BYTES: usize = 1 << 14;
 
 #[derive(Clone, Debug)]
 struct Block {
@@ -46,15 +46,26 @@ impl StateTree {
         self.expanded
     }
 
-    /// Writes one child of the current parent.
+    /// The most bytes that one child takes.
+    pub const LONGEST_CHILD: usize = 5;
+
+    /// Writes one child at the start of `bytes`, and tells how many it took.
     #[inline]
-    pub fn encode_child(bytes: &mut Vec<u8>, step: StepId) {
-        let mut rest = u64::from(step) + 1;
+    pub fn write_child(bytes: &mut [u8], step: StepId) -> usize {
+        let (mut rest, mut length) = (u64::from(step) + 1, 0);
         while rest >= 0x80 {
-            bytes.push(rest as u8 | 0x80);
-            rest >>= 7;
+            bytes[length] = rest as u8 | 0x80;
+            (rest, length) = (rest >> 7, length + 1);
         }
-        bytes.push(rest as u8);
+        bytes[length] = rest as u8;
+        length + 1
+    }
+
+    /// Adds one child of the current parent.
+    pub fn encode_child(bytes: &mut Vec<u8>, step: StepId) {
+        let mut child = [0; Self::LONGEST_CHILD];
+        let length = Self::write_child(&mut child, step);
+        bytes.extend(&child[..length]);
     }
 
     /// Ends the children of the current parent.

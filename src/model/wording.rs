@@ -64,11 +64,21 @@ pub fn in_quotes(text: &str) -> String {
 }
 
 impl PropertyKind {
+    pub const ALL: [Self; 6] = [
+        Self::Safety,
+        Self::Functional,
+        Self::Superfluous,
+        Self::Rule,
+        Self::Reachable,
+        Self::Temporal,
+    ];
+
     pub fn keyword(self) -> &'static str {
         match self {
             Self::Safety => "safety",
             Self::Functional => "functional",
             Self::Superfluous => "superfluous",
+            Self::Rule => "rule",
             Self::Reachable => "reachable",
             Self::Temporal => "temporal",
         }

@@ -22,7 +22,7 @@ pub fn proof(model: &Model, outcome: &Outcome, scans: &[ScanCost]) -> Value {
         }
         entry
     });
-    let scans = scans.iter().map(|cost| {
+    let costs = scans.iter().map(|cost| {
         json!({"scan": cost.scan.name(), "states": cost.states, "transitions": cost.transitions,
                "seconds": cost.time.as_secs_f64(), "bytes": cost.bytes})
     });
@@ -32,14 +32,14 @@ pub fn proof(model: &Model, outcome: &Outcome, scans: &[ScanCost]) -> Value {
         "states": counts.states,
         "transitions": counts.transitions,
         "deadlocks": counts.deadlocks,
-        "depth": counts.depth,
+        "depth": text::depth(outcome, scans),
         "expanded": counts.expanded,
         "stop": outcome.stop.name(),
         "reason": text::stop_reason(model, &outcome.stop),
         "properties": properties.collect::<Vec<_>>(),
         "postulates": model.system().map_or(&[][..], |system| &system.postulates),
         "omissions": outcome.omissions,
-        "scans": scans.collect::<Vec<_>>(),
+        "scans": costs.collect::<Vec<_>>(),
     });
     if let Some(unused) = &outcome.unused {
         let (transitions, places) = text::unused(model, unused);

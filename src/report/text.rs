@@ -16,11 +16,12 @@ pub fn proof(model: &Model, outcome: &Outcome, scans: &[ScanCost]) -> String {
     let mut lines = vec![
         format!("{}: {}", outcome.verdict(), headline(model, outcome)),
         format!(
-            "{}, {}, {}, depth {}",
+            "{}, {}, {}{}",
             counted(counts.states, "state"),
             counted(counts.transitions, "transition"),
             counted(counts.deadlocks, "deadlock"),
-            grouped(counts.depth)
+            depth(outcome, scans)
+                .map_or(String::new(), |depth| format!(", depth {}", grouped(depth)))
         ),
     ];
     if outcome.verdict() == Verdict::Inconclusive && counts.expanded < counts.states {
@@ -51,6 +52,11 @@ pub fn proof(model: &Model, outcome: &Outcome, scans: &[ScanCost]) -> String {
         scan_table(scans, &mut lines);
     }
     lines.join("\n") + "\n"
+}
+
+/// The depth, if the scans measured it.
+pub fn depth(outcome: &Outcome, scans: &[ScanCost]) -> Option<u64> {
+    (scans.is_empty() || scans.iter().any(|cost| cost.knows_depth)).then_some(outcome.counts.depth)
 }
 
 /// The sentence that goes with the verdict.
@@ -139,7 +145,6 @@ fn failures(model: &Model, outcome: &Outcome, lines: &mut Vec<String>) {
 
 /// For each kind of property, how many hold, fail and are unknown.
 fn tally(outcome: &Outcome) -> Vec<String> {
-    use PropertyKind::{Functional, Reachable, Safety, Superfluous, Temporal};
     let line = |kind: PropertyKind| {
         let words = [
             (Judgement::Holds, "holds", "hold"),
@@ -157,7 +162,7 @@ fn tally(outcome: &Outcome) -> Vec<String> {
         let parts: Vec<_> = parts.collect();
         (!parts.is_empty()).then(|| format!("{:<12} {}", kind.keyword(), parts.join(", ")))
     };
-    [Safety, Functional, Superfluous, Reachable, Temporal].into_iter().filter_map(line).collect()
+    PropertyKind::ALL.into_iter().filter_map(line).collect()
 }
 
 /// The transitions that never fired and the places never reached, in words.

@@ -8,7 +8,7 @@ mod include;
 mod lint;
 mod parse;
 mod print;
-mod token;
+pub mod token;
 
 use std::sync::Arc;
 

@@ -12,14 +12,6 @@ use crate::model::{
 };
 use crate::source::{Diagnostic, Error, Result};
 
-const PROPERTY_KINDS: [PropertyKind; 5] = [
-    PropertyKind::Safety,
-    PropertyKind::Functional,
-    PropertyKind::Superfluous,
-    PropertyKind::Reachable,
-    PropertyKind::Temporal,
-];
-
 pub fn system(files: Vec<Cursor>) -> Result<System> {
     let mut reader = Reader::new();
     let read = || {
@@ -189,7 +181,7 @@ impl Reader {
         } else if let Some(text) = cursor.take_text("omits") {
             self.system.omissions.push(text);
         } else if let Some(kind) =
-            PROPERTY_KINDS.into_iter().find(|kind| cursor.take(kind.keyword()))
+            PropertyKind::ALL.into_iter().find(|kind| cursor.take(kind.keyword()))
         {
             let name = cursor.name("the property's name")?;
             cursor.expect(":")?;
@@ -236,7 +228,7 @@ impl Reader {
 }
 
 fn no_declaration(cursor: &Cursor) -> Diagnostic {
-    let mut of_proofs = PROPERTY_KINDS.map(PropertyKind::keyword).to_vec();
+    let mut of_proofs = PropertyKind::ALL.map(PropertyKind::keyword).to_vec();
     of_proofs.extend(PROOF_GRAPH_KEYWORDS.into_iter().chain(["postulate", "omits"]));
     let (own, others, home) = match cursor.kind {
         FileKind::Nets => (&NET_KEYWORDS[..], &of_proofs[..], "property"),

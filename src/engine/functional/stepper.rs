@@ -1,0 +1,299 @@
+//! Steps of functional nets on packed states. Its buffers are made once and used for every step.
+
+use std::ops::Range;
+
+use super::program::{EXIT, Label, NO, YES};
+use super::{FunctionalEngine, Start, Watcher, Write};
+use crate::engine::{Flag, Overflow, Stepper, Successors, origin, same, unrolled};
+use crate::model::{MAX_FIRINGS, STABLE, StepId};
+
+pub struct FunctionalStepper<'a> {
+    engine: &'a FunctionalEngine,
+    /// The state now, the state that the step left, and the step's event.
+    frame: Vec<u64>,
+    queue: Vec<Label>,
+    /// The watchers that this step must still look at. Empty between steps.
+    awake: Vec<u64>,
+    /// No word of `awake` outside this range has a bit.
+    awake_words: Range<usize>,
+    /// The watchers that every step out of the current source must look at.
+    restless: Vec<usize>,
+    fired: Vec<bool>,
+    reported: Vec<bool>,
+    /// Properties that the last step was the first to flag.
+    flagged: Vec<usize>,
+}
+
+const NO_WORDS: Range<usize> = Range { start: usize::MAX, end: 0 };
+
+impl<'a> FunctionalStepper<'a> {
+    pub fn new(engine: &'a FunctionalEngine) -> Self {
+        // Spare room keeps the small buffers of two threads off one cache line.
+        fn padded<T: Clone + Default>(length: usize) -> Vec<T> {
+            let mut buffer = Vec::with_capacity(length + 128);
+            buffer.resize(length, T::default());
+            buffer
+        }
+        Self {
+            engine,
+            frame: padded(2 * engine.layout.words + 1),
+            queue: padded(0),
+            awake: padded(engine.watchers.len().div_ceil(64)),
+            awake_words: NO_WORDS,
+            restless: padded(0),
+            fired: padded(engine.effects.len()),
+            reported: padded(engine.properties),
+            flagged: padded(0),
+        }
+    }
+
+    #[inline(always)]
+    fn leave(&mut self, state: &[u64]) {
+        let words = state.len();
+        self.frame[..words].copy_from_slice(state);
+        self.frame[words..2 * words].copy_from_slice(state);
+        self.restless.clear();
+        for &(watcher, idle) in &self.engine.restless {
+            if self.engine.program.run(idle, &self.frame) == YES {
+                self.restless.push(watcher);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn wake_word(&mut self, word: usize, bits: u64) {
+        self.awake[word] |= bits;
+        self.awake_words = self.awake_words.start.min(word)..self.awake_words.end.max(word + 1);
+    }
+
+    #[inline(always)]
+    fn wake(&mut self, wakes: &Range<u32>) {
+        for &(word, bits) in &self.engine.wakes[wakes.start as usize..wakes.end as usize] {
+            self.wake_word(word, bits);
+        }
+    }
+
+    /// True if it changed the state or is an event alone.
+    #[inline(always)]
+    fn write(&mut self, write: &Write) -> bool {
+        let word = &mut self.frame[write.word];
+        let difference = *word & write.mask ^ write.bits;
+        if difference == 0 && write.mask != 0 {
+            return false;
+        }
+        *word ^= difference;
+        self.wake(&write.wakes);
+        if write.offer != NO {
+            self.queue.push(write.offer);
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn fire(&mut self, transition: u32) {
+        self.fired[transition as usize] = true;
+        let writes = &self.engine.effects[transition as usize];
+        for write in &self.engine.writes[writes.start as usize..writes.end as usize] {
+            self.write(write);
+        }
+    }
+
+    /// The first watcher that is awake.
+    #[inline(always)]
+    fn first_awake(&mut self) -> Option<usize> {
+        while self.awake_words.start < self.awake_words.end {
+            let bits = self.awake[self.awake_words.start];
+            if bits != 0 {
+                return Some(self.awake_words.start * 64 + bits.trailing_zeros() as usize);
+            }
+            self.awake_words.start += 1;
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn put_to_sleep(&mut self, watcher: usize) {
+        self.awake[watcher / 64] &= !(1 << (watcher % 64));
+    }
+
+    /// Whether the step is an event that no graph takes and no watcher looks at. Most are.
+    #[inline(always)]
+    fn is_ignored(&self, start: &Start) -> bool {
+        start.transition.is_none()
+            && self.restless.is_empty()
+            && start.external.as_ref().is_some_and(|external| {
+                external.write.mask == 0
+                    && external.wakes.is_empty()
+                    && self.engine.program.run(external.write.offer, &self.frame) == NO
+            })
+    }
+
+    /// Takes a step whose guard holds, and tells whether its target is stored.
+    fn take(&mut self, start: &Start) -> bool {
+        let event = 2 * self.engine.layout.words;
+        if let Some(transition) = start.transition {
+            self.fire(transition);
+        }
+        if let Some(external) = &start.external
+            && self.write(&external.write)
+        {
+            self.frame[event] = external.number;
+            self.wake(&external.wakes);
+        }
+        let stored = if self.react() {
+            self.observe_and_judge()
+        } else {
+            self.awake.fill(0);
+            self.flag(STABLE);
+            false
+        };
+        self.queue.clear();
+        self.awake_words = NO_WORDS;
+        self.frame[event] = 0;
+        stored
+    }
+
+    /// Rules 1 and 2. False if they fire too many transitions.
+    #[inline(always)]
+    fn react(&mut self) -> bool {
+        let engine = self.engine;
+        let (mut offered, mut firings) = (0, 0);
+        while firings <= MAX_FIRINGS {
+            if let Some(&offer) = self.queue.get(offered) {
+                offered += 1;
+                let mut exit = engine.program.run(offer, &self.frame);
+                while exit != NO {
+                    let firing = &engine.firings[(exit & !EXIT) as usize];
+                    self.fire(firing.transition);
+                    firings += 1;
+                    exit = engine.program.run(firing.then, &self.frame);
+                }
+                continue;
+            }
+            let Some(watcher) = self.first_awake().filter(|&watcher| watcher < engine.spontaneous)
+            else {
+                return true;
+            };
+            match engine.watchers[watcher] {
+                // It stays awake, since it may still be enabled.
+                Watcher::Spontaneous { guard, transition }
+                    if engine.program.run(guard, &self.frame) == YES =>
+                {
+                    self.fire(transition);
+                    firings += 1;
+                }
+                _ => self.put_to_sleep(watcher),
+            }
+        }
+        false
+    }
+
+    #[inline(always)]
+    fn observe_and_judge(&mut self) -> bool {
+        let engine = self.engine;
+        for index in 0..self.restless.len() {
+            let watcher = self.restless[index];
+            self.wake_word(watcher / 64, 1 << (watcher % 64));
+        }
+        let (mut stored, mut turn) = (true, 0);
+        while let Some(watcher) = self.first_awake() {
+            self.put_to_sleep(watcher);
+            match engine.watchers[watcher] {
+                // An observer's move may wake an earlier one, which has had its turn.
+                Watcher::Observer { choice } if watcher >= turn => {
+                    turn = watcher + 1;
+                    let exit = engine.program.run(choice, &self.frame);
+                    if exit != NO {
+                        self.fire(exit & !EXIT);
+                    }
+                }
+                Watcher::Property { index, flagged, cuts_off }
+                    if (cuts_off || !self.reported[index])
+                        && engine.program.run(flagged, &self.frame) == YES =>
+                {
+                    self.flag(index);
+                    stored &= !cuts_off;
+                }
+                _ => {}
+            }
+        }
+        stored
+    }
+
+    fn flag(&mut self, property: usize) {
+        if !std::mem::replace(&mut self.reported[property], true) {
+            self.flagged.push(property);
+        }
+    }
+
+    /// Takes a step if the source has it, and leaves the frame as it found it.
+    #[inline(always)]
+    fn attempt(&mut self, start: &Start, source: usize, state: &[u64], found: &mut Successors) {
+        if self.engine.program.run(start.guard, &self.frame) != YES {
+            return;
+        }
+        found.transitions += 1;
+        if self.is_ignored(start) {
+            found.self_loops += 1;
+            return;
+        }
+        let stored = self.take(start);
+        if !self.flagged.is_empty() {
+            let flag = |property| Flag { property, source: source as u32, step: start.step };
+            found.flags.extend(self.flagged.drain(..).map(flag));
+        }
+        let target = &mut self.frame[..state.len()];
+        if stored && same(target, state) {
+            found.self_loops += 1;
+        } else if stored {
+            found.records.extend_from_slice(target);
+            found.records.push(origin(source, start.step));
+        }
+        target.copy_from_slice(state);
+    }
+}
+
+impl Stepper for FunctionalStepper<'_> {
+    fn expand(&mut self, records: &[u64], found: &mut Successors) {
+        let engine = self.engine;
+        unrolled(
+            engine.layout.words,
+            #[inline(always)]
+            |words| {
+                for (source, record) in records.chunks_exact(words + 1).enumerate() {
+                    let (state, earlier) = (&record[..words], found.transitions);
+                    self.leave(state);
+                    for environment in &engine.environments {
+                        for &start in &environment.leaving[environment.place.read(state) as usize] {
+                            self.attempt(&engine.starts[start as usize], source, state, found);
+                        }
+                    }
+                    for start in &engine.starts[engine.first_free..] {
+                        self.attempt(start, source, state, found);
+                    }
+                    found.deadlocks += u64::from(found.transitions == earlier);
+                }
+            },
+        );
+    }
+
+    fn step(&mut self, state: &[u64], step: StepId, target: &mut [u64]) -> Result<bool, Overflow> {
+        let engine = self.engine;
+        let Some(start) = engine.starts.get(step as usize) else { return Ok(false) };
+        let offered_by = |environment: &super::Environment| {
+            environment.leaving[environment.place.read(state) as usize].contains(&step)
+        };
+        self.leave(state);
+        let stored = (start.transition.is_none() || engine.environments.iter().any(offered_by))
+            && engine.program.run(start.guard, &self.frame) == YES
+            && self.take(start);
+        // Nobody is told of these flags, so they must not count as reported.
+        self.flagged.drain(..).for_each(|property| self.reported[property] = false);
+        target.copy_from_slice(&self.frame[..state.len()]);
+        Ok(stored)
+    }
+
+    fn report_fired(&self, fired: &mut [bool]) {
+        fired.iter_mut().zip(&self.fired).for_each(|(all, own)| *all |= own);
+    }
+}

@@ -1,0 +1,223 @@
+//! The horizontal scan: level by level, in an order that depends on the model alone.
+
+use std::ops::Range;
+
+use indicatif::HumanCount;
+
+use super::budget::{Budget, Ticker};
+use super::ledger::{Ledger, Mark, Snapshot};
+use super::pages::Pages;
+use super::round::Round;
+use super::store::Shard;
+use super::unbounded::PumpWatch;
+use super::{Checkpoints, Halt, Job};
+use crate::engine::{Stepper, Successors, origin};
+use crate::model::{Counts, StateTree, Stop, TreeEdge};
+
+pub struct Horizontal<'a> {
+    job: &'a Job<'a>,
+    budget: &'a Budget<'a>,
+    round: Round<'a>,
+    /// The records of the level being expanded, the number of its first state, and the next level.
+    level: Pages<u64>,
+    first: u64,
+    next: Pages<u64>,
+    ticker: Ticker<'a>,
+}
+
+impl<'a> Horizontal<'a> {
+    pub fn new(job: &'a Job<'a>, budget: &'a Budget<'a>) -> Self {
+        let round = Round::new(job.engine, job.settings.threads, budget);
+        let (level, next) = Default::default();
+        Self {
+            job,
+            budget,
+            round,
+            level,
+            first: 0,
+            next,
+            ticker: Ticker::new(&job.settings.progress),
+        }
+    }
+
+    /// Goes on from a snapshot until no state is left, or `enough` says so after a level. However
+    /// it ends, the snapshot is left whole.
+    pub fn run(
+        &mut self,
+        snapshot: &mut Snapshot,
+        checkpoints: &mut dyn Checkpoints,
+        enough: impl Fn(&Ledger) -> bool,
+    ) -> Result<(), Halt> {
+        self.round.seed(&self.job.initial, &mut self.level)?;
+        self.retrace(&snapshot.tree)?;
+        let ended = self.explore(snapshot, checkpoints, enough);
+        self.round.report_fired(&mut snapshot.ledger.fired);
+        ended
+    }
+
+    fn explore(
+        &mut self,
+        snapshot: &mut Snapshot,
+        checkpoints: &mut dyn Checkpoints,
+        enough: impl Fn(&Ledger) -> bool,
+    ) -> Result<(), Halt> {
+        let mut pumps = PumpWatch::new(self.job.model);
+        loop {
+            if self.advance(snapshot.ledger.counts.expanded)? {
+                snapshot.ledger.level_start = snapshot.ledger.counts;
+                if self.level.is_empty() || enough(&snapshot.ledger) {
+                    return Ok(());
+                }
+                pumps.look(self.job.engine.layout(), &self.level, self.first, &snapshot.tree)?;
+            }
+            self.one_round(snapshot)?;
+            let counts = snapshot.ledger.counts;
+            self.ticker.tick(|| {
+                let (states, waiting) =
+                    (HumanCount(counts.states), HumanCount(counts.states - counts.expanded));
+                format!(
+                    "horizontal scan: depth {}, {states} states, {waiting} waiting",
+                    counts.depth
+                )
+            });
+            if checkpoints.is_due() {
+                self.round.report_fired(&mut snapshot.ledger.fired);
+                checkpoints.save(snapshot);
+            }
+        }
+    }
+
+    fn level_end(&self) -> u64 {
+        self.first + (self.level.len() / self.job.engine.layout().stride()) as u64
+    }
+
+    /// Moves to the next level if this one is all expanded.
+    fn advance(&mut self, expanded: u64) -> Result<bool, Stop> {
+        let finished = expanded == self.level_end();
+        if finished {
+            std::mem::swap(&mut self.level, &mut self.next);
+            self.first = expanded;
+            // Past its widest level, a scan needs the memory for its store.
+            if self.next.bytes() > 2 * Pages::<u64>::cost(self.level.len()) + (16 << 20) {
+                self.next = Pages::default();
+            }
+            self.next.resize(0, |_| Ok(()))?;
+        }
+        Ok(finished)
+    }
+
+    fn one_round(&mut self, Snapshot { ledger, tree }: &mut Snapshot) -> Result<(), Halt> {
+        let (stride, start) = (self.job.engine.layout().stride(), ledger.counts.expanded);
+        let room = self
+            .job
+            .settings
+            .limits
+            .states
+            .map_or(u64::MAX, |most| most.saturating_sub(ledger.counts.states));
+        let states = self.round.capacity(room).min((self.level_end() - start) as usize);
+        let records = &self.level[(start - self.first) as usize * stride..];
+        self.round.expand(states, |stepper, range, found| {
+            stepper.expand(&records[range.start * stride..range.end * stride], found)
+        })?;
+        self.overflow()?;
+
+        // Nothing is entered in the ledger until the round is sure to count.
+        let mut counts = Counts { expanded: start + states as u64, ..ledger.counts };
+        let mut marks = Vec::new();
+        for chunk in self.round.chunks() {
+            counts.transitions += chunk.found.transitions;
+            counts.deadlocks += chunk.found.deadlocks;
+            let source = |position| start + chunk.sources.start as u64 + u64::from(position);
+            marks.extend(chunk.found.flags.iter().map(|flag| {
+                (flag.property, Mark::Step { source: source(flag.source), step: flag.step })
+            }));
+        }
+        let is_unsafe = marks.iter().any(|&(property, _)| self.job.is_safety(property));
+        if !is_unsafe {
+            let new = self.round.store()?;
+            if new > room {
+                return Err(Stop::StateLimit.into());
+            }
+            self.budget.claim(states + 2 * new as usize)?;
+            self.round.gather(&mut self.next)?;
+            self.round.extend(tree);
+            let depth = ledger.level_start.depth + u64::from(!self.next.is_empty());
+            ledger.counts = Counts { states: counts.states + new, depth, ..counts };
+        }
+        marks.into_iter().for_each(|(property, mark)| ledger.mark(property, mark));
+        if is_unsafe { Err(Stop::Unsafe.into()) } else { Ok(()) }
+    }
+
+    fn overflow(&self) -> Result<(), Halt> {
+        let overflow = self.round.chunks().iter().find_map(|chunk| chunk.found.overflow.clone());
+        overflow.map_or(Ok(()), |overflow| Err(Halt::Overflow(overflow)))
+    }
+
+    /// Fills the store and the levels from a tree, taking only the steps that are its edges.
+    fn retrace(&mut self, tree: &StateTree) -> Result<(), Halt> {
+        let (words, mut start) = (self.job.engine.layout().words, 0);
+        let mut remaining = tree.edges().peekable();
+        while start < tree.expanded() {
+            self.advance(start)?;
+            let end = self
+                .level_end()
+                .min(tree.expanded())
+                .min(start + self.round.capacity(u64::MAX) as u64);
+            let edges: Vec<TreeEdge> =
+                std::iter::from_fn(|| remaining.next_if(|edge| edge.parent < end)).collect();
+            let records = &self.level[(start - self.first) as usize * (words + 1)..];
+            self.round.expand((end - start) as usize, |stepper, range, found| {
+                follow(stepper, &edges, start, range, records, words, found)
+            })?;
+            self.overflow()?;
+            if self.round.store()? != edges.len() as u64 {
+                return Err(Stop::Fault(
+                    "the checkpoint's state tree does not fit these nets".to_owned(),
+                )
+                .into());
+            }
+            self.round.gather(&mut self.next)?;
+            self.ticker.tick(|| {
+                format!("resuming: {} of {} states", HumanCount(end), HumanCount(tree.states()))
+            });
+            start = end;
+        }
+        Ok(())
+    }
+
+    /// The store, and the bytes that the scan held.
+    pub fn finish(self) -> (Vec<Shard>, usize) {
+        let shards = self.round.into_shards();
+        let bytes =
+            shards.iter().map(Shard::bytes).sum::<usize>() + self.level.bytes() + self.next.bytes();
+        (shards, bytes)
+    }
+}
+
+/// Takes the edges out of a range of `records`, the first of which is state number `start`.
+fn follow(
+    stepper: &mut dyn Stepper,
+    edges: &[TreeEdge],
+    start: u64,
+    range: Range<usize>,
+    records: &[u64],
+    words: usize,
+    found: &mut Successors,
+) {
+    let position = |edge: &TreeEdge| (edge.parent - start) as usize;
+    let mut target = vec![0; words];
+    let from = edges.partition_point(|edge| position(edge) < range.start);
+    for edge in edges[from..].iter().take_while(|edge| position(edge) < range.end) {
+        match stepper.step(
+            &records[position(edge) * (words + 1)..][..words],
+            edge.step,
+            &mut target,
+        ) {
+            Ok(true) => found
+                .records
+                .extend(target.iter().chain([&origin(position(edge) - range.start, edge.step)])),
+            Ok(false) => {}
+            Err(overflow) => found.overflow = Some(overflow),
+        }
+    }
+}

@@ -1,0 +1,235 @@
+//! The states of a tree under their numbers, and the graph of their steps.
+
+use std::sync::OnceLock;
+
+use indicatif::HumanCount;
+
+use super::budget::{Budget, Ticker};
+use super::crew::Crew;
+use super::pages::Pages;
+use super::store::Shard;
+use super::{Halt, Settings, with_wide_enough_engine};
+use crate::engine::{Engine, NO_ORIGIN, Stepper, Successors};
+use crate::interpreter::Interpreter;
+use crate::model::{Condition, Model, State, StateTree, StepId, Stop, TreeEdge};
+
+/// States handled as one piece of work, and pieces between two looks at the limits.
+const PIECE: usize = 1024;
+const PIECES: usize = 128;
+
+pub struct StateSpace<'a> {
+    model: &'a Model,
+    engine: Box<dyn Engine + 'a>,
+    store: Shard,
+    threads: usize,
+}
+
+/// For each state, the distinct stored states that its steps lead to.
+pub struct StateGraph {
+    pieces: Vec<Piece>,
+}
+
+struct Piece {
+    /// Where each state's targets begin, and where the last one's end.
+    bounds: Vec<u32>,
+    targets: Vec<u32>,
+    has_steps: Vec<bool>,
+}
+
+impl StateGraph {
+    /// In rising order, with the state itself if a step returns to it.
+    #[inline]
+    pub fn successors(&self, state: usize) -> &[u32] {
+        let (piece, at) = (&self.pieces[state / PIECE], state % PIECE);
+        &piece.targets[piece.bounds[at] as usize..piece.bounds[at + 1] as usize]
+    }
+
+    /// A state may have steps and no successor, if they all break a functional property.
+    pub fn has_steps(&self, state: usize) -> bool {
+        self.pieces[state / PIECE].has_steps[state % PIECE]
+    }
+}
+
+impl<'a> StateSpace<'a> {
+    /// The tree may be partial.
+    pub fn rebuild(model: &'a Model, tree: &StateTree, settings: &Settings) -> Result<Self, Stop> {
+        let (initial, budget) =
+            (Interpreter::new(model).initial_step().target, Budget::new(&settings.limits));
+        let (states, engine) = with_wide_enough_engine(model, |engine| {
+            match states_of(engine, &initial, tree, settings, &budget) {
+                Ok(states) => Ok(Ok(states)),
+                Err(Halt::Stop(stop)) => Ok(Err(stop)),
+                Err(Halt::Overflow(overflow)) => Err(overflow),
+            }
+        })?;
+        let store = Shard::of(engine.layout().words, states?, &budget)?;
+        Ok(Self { model, engine, store, threads: settings.threads })
+    }
+
+    pub fn len(&self) -> usize {
+        self.store.len()
+    }
+
+    #[inline]
+    fn packed(&self, state: usize) -> &[u64] {
+        let words = self.engine.layout().words;
+        &self.store.states()[state * words..][..words]
+    }
+
+    #[inline]
+    pub fn slot(&self, state: usize, slot: usize) -> u32 {
+        self.engine.layout().fields[slot].read(self.packed(state))
+    }
+
+    pub fn state(&self, state: usize) -> State {
+        self.engine.layout().unpack(self.packed(state))
+    }
+
+    /// For each state of functional nets, whether a condition of the state alone holds.
+    pub fn satisfying(&self, condition: &Condition) -> Vec<bool> {
+        let mut holds = vec![false; self.len()];
+        if let Some(system) = self.model.system() {
+            let (layout, run) = (self.engine.layout(), PIECE * PIECES);
+            let test = crate::engine::StateTest::new(system, layout, condition);
+            crate::parallel::map(
+                self.threads,
+                holds.chunks_mut(run).zip(self.store.states().chunks(run * layout.words)),
+                |(holds, states)| {
+                    holds
+                        .iter_mut()
+                        .zip(states.chunks_exact(layout.words))
+                        .for_each(|(holds, state)| *holds = test.holds(state));
+                },
+            );
+        }
+        holds
+    }
+
+    /// The first step that leads from one state to another.
+    pub fn step_between(&self, from: usize, to: usize) -> Option<StepId> {
+        let (source, target) = (self.state(from), self.state(to));
+        Interpreter::new(self.model)
+            .steps(&source)
+            .find(|(_, step)| step.stored && step.target == target)
+            .map(|(id, _)| id)
+    }
+
+    /// The tree must have been complete.
+    pub fn graph(&self, settings: &Settings) -> Result<StateGraph, Stop> {
+        let (budget, mut ticker) = (Budget::new(&settings.limits), Ticker::new(&settings.progress));
+        let mut pieces: Vec<Piece> = Vec::new();
+        for start in (0..self.len()).step_by(PIECE * PIECES) {
+            ticker.tick(|| {
+                format!(
+                    "state graph: {} of {} states",
+                    HumanCount(start as u64),
+                    HumanCount(self.len() as u64)
+                )
+            });
+            let starts = (start..self.len().min(start + PIECE * PIECES)).step_by(PIECE);
+            for piece in
+                crate::parallel::map(settings.threads, starts, |start| self.piece(start, &budget))
+            {
+                pieces.push(piece?);
+            }
+        }
+        Ok(StateGraph { pieces })
+    }
+
+    fn piece(&self, start: usize, budget: &Budget) -> Result<Piece, Stop> {
+        budget.check()?;
+        let (words, end) = (self.engine.layout().words, self.len().min(start + PIECE));
+        let (mut stepper, mut found) = (self.engine.stepper(), Successors::default());
+        let (mut record, mut loops, mut has_steps) =
+            (vec![NO_ORIGIN; words + 1], Vec::new(), Vec::new());
+        let mut ends = Vec::new();
+        for state in start..end {
+            let (transitions, returns) = (found.transitions, found.self_loops);
+            record[..words].copy_from_slice(self.packed(state));
+            stepper.expand(&record, &mut found);
+            loops.push(found.self_loops > returns);
+            has_steps.push(found.transitions > transitions);
+            ends.push(found.records.len() / (words + 1));
+        }
+        let open = || Stop::Fault("internal fault: a step leaves the explored states".to_owned());
+        if found.overflow.is_some() {
+            return Err(open());
+        }
+        budget.claim(4 * (found.records.len() / (words + 1)) + 9 * PIECE)?;
+        let reached = |position: usize| {
+            found.records.get(position * (words + 1)..).and_then(|record| record.get(..words))
+        };
+        let (mut piece, mut own, mut position) =
+            (Piece { bounds: vec![0], targets: Vec::new(), has_steps }, Vec::new(), 0);
+        for (state, (end, returns)) in (start..).zip(ends.into_iter().zip(loops)) {
+            own.extend(returns.then_some(state as u32));
+            while position < end {
+                reached(position + 16).inspect(|later| self.store.prefetch(later));
+                own.push(
+                    reached(position).and_then(|target| self.store.find(target)).ok_or_else(open)?
+                        as u32,
+                );
+                position += 1;
+            }
+            own.sort_unstable();
+            own.dedup();
+            piece.targets.append(&mut own);
+            piece.bounds.push(piece.targets.len() as u32);
+        }
+        piece.targets.shrink_to_fit();
+        Ok(piece)
+    }
+}
+
+/// Takes each edge of the tree, many at a time where their parents are all known.
+fn states_of(
+    engine: &dyn Engine,
+    initial: &[u32],
+    tree: &StateTree,
+    settings: &Settings,
+    budget: &Budget,
+) -> Result<Pages<u64>, Halt> {
+    let words = engine.layout().words;
+    let mut states = Pages::default();
+    states.resize(tree.states() as usize * words, |bytes| budget.claim(bytes))?;
+    states.iter_mut().zip(engine.layout().pack(initial)).for_each(|(word, value)| *word = value);
+    let (mut crew, mut ticker) = (Crew::new(settings.threads), Ticker::new(&settings.progress));
+    let mut steppers: Vec<Box<dyn Stepper>> =
+        (0..settings.threads).map(|_| engine.stepper()).collect();
+    let (mut remaining, mut known) = (tree.edges().peekable(), 1);
+    while known < tree.states() {
+        budget.check()?;
+        ticker.tick(|| {
+            format!("numbering states: {} of {}", HumanCount(known), HumanCount(tree.states()))
+        });
+        let edges: Vec<TreeEdge> =
+            std::iter::from_fn(|| remaining.next_if(|edge| edge.parent < known))
+                .take(PIECE * PIECES)
+                .collect();
+        let (parents, children) = states.split_at_mut(known as usize * words);
+        let halt = OnceLock::new();
+        let hands = steppers.len().min(edges.len().div_ceil(PIECE));
+        crew.share(
+            &mut steppers[..hands],
+            edges.chunks(PIECE).zip(children.chunks_mut(PIECE * words)),
+            |stepper, (edges, children)| {
+                for (edge, child) in edges.iter().zip(children.chunks_exact_mut(words)) {
+                    match stepper.step(
+                        &parents[edge.parent as usize * words..][..words],
+                        edge.step,
+                        child,
+                    ) {
+                        Ok(true) => {}
+                        Ok(false) => drop(halt.set(
+                            Stop::Fault("the state tree does not fit these nets".to_owned()).into(),
+                        )),
+                        Err(overflow) => return drop(halt.set(Halt::Overflow(overflow))),
+                    }
+                }
+            },
+        );
+        halt.into_inner().map_or(Ok(()), Err)?;
+        known += edges.len() as u64;
+    }
+    Ok(states)
+}

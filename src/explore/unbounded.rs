@@ -1,0 +1,111 @@
+//! Recognising a place/transition net that has no end of markings.
+//!
+//! If a firing sequence leaves no place with fewer tokens and some place with more, it can be
+//! repeated for ever, unless an inhibitor arc or a capacity on a growing place would stop it.
+
+use crate::engine::Layout;
+use crate::model::{Model, PlaceTransitionNet, StateTree, StepId, Stop};
+
+/// How many markings of a level are compared to find a full one.
+const SAMPLES: usize = 64;
+
+/// The most firings added up in one look.
+const EFFORT: usize = 1 << 21;
+
+pub struct PumpWatch<'a> {
+    /// `None` where no transition adds tokens.
+    net: Option<&'a PlaceTransitionNet>,
+    /// The next look is taken once there are this many states.
+    due: u64,
+    most_tokens: u64,
+}
+
+impl<'a> PumpWatch<'a> {
+    pub fn new(model: &'a Model) -> Self {
+        let weight =
+            |arcs: &[(usize, u32)]| arcs.iter().map(|&(_, weight)| u64::from(weight)).sum::<u64>();
+        let net = match model {
+            Model::PlaceTransition(net)
+                if net.transitions.iter().any(|t| weight(&t.gives) > weight(&t.takes)) =>
+            {
+                Some(net)
+            }
+            _ => None,
+        };
+        Self { net, due: 0, most_tokens: 0 }
+    }
+
+    pub fn may_find_any(&self) -> bool {
+        self.net.is_some()
+    }
+
+    /// Now and then, searches the way to a full marking of a level for a pump.
+    pub fn look(
+        &mut self,
+        layout: &Layout,
+        level: &[u64],
+        first: u64,
+        tree: &StateTree,
+    ) -> Result<(), Stop> {
+        let Some(net) = self.net.filter(|_| tree.states() >= self.due) else { return Ok(()) };
+        self.due = tree.states() + tree.states() / 2;
+        let records = level.chunks_exact(layout.stride());
+        let stretch = records.len().div_ceil(SAMPLES);
+        let tokens =
+            |record| layout.fields.iter().map(|field| u64::from(field.read(record))).sum::<u64>();
+        let fullest = records
+            .enumerate()
+            .step_by(stretch)
+            .map(|(position, record)| (tokens(record), position))
+            .max();
+        let Some((tokens, position)) = fullest.filter(|&(tokens, _)| tokens > self.most_tokens)
+        else {
+            return Ok(());
+        };
+        self.most_tokens = tokens;
+        pump(net, &tree.path(first + position as u64)).map_or(Ok(()), Err)
+    }
+}
+
+fn pump(net: &PlaceTransitionNet, path: &[StepId]) -> Option<Stop> {
+    let mut changes = rustc_hash::FxHashMap::default();
+    path.iter().for_each(|&step| {
+        drop(changes.entry(step).or_insert_with(|| net.transitions[step as usize].changes()))
+    });
+    // In a long path only the last ends are tried.
+    let ends = (1..=path.len()).skip(path.len().saturating_sub(1.max(EFFORT / path.len().max(1))));
+    let mut gains = vec![0i64; net.places.len()];
+    for end in ends {
+        let (mut losing, mut gaining) = (0, 0);
+        let mut tries = 8;
+        for start in (0..end).rev() {
+            for &(place, change) in &changes[&path[start]] {
+                let (before, after) = (gains[place], gains[place] + change);
+                losing += i64::from(after < 0) - i64::from(before < 0);
+                gaining += i64::from(after > 0) - i64::from(before > 0);
+                gains[place] = after;
+            }
+            if losing == 0 && gaining > 0 && tries > 0 {
+                tries -= 1;
+                let pump = &path[start..end];
+                let mut inhibitors =
+                    pump.iter().flat_map(|&step| &net.transitions[step as usize].inhibitors);
+                let capped = net
+                    .places
+                    .iter()
+                    .zip(&gains)
+                    .any(|(place, &gain)| gain > 0 && place.capacity.is_some());
+                if !capped && inhibitors.all(|&(place, _)| gains[place] == 0) {
+                    let place = gains.iter().position(|&gain| gain > 0)?;
+                    return Some(Stop::Unbounded {
+                        place,
+                        prefix: path[..start].to_vec(),
+                        pump: pump.to_vec(),
+                    });
+                }
+            }
+        }
+        gains.fill(0);
+    }
+    None
+}
