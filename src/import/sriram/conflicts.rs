@@ -6,14 +6,19 @@ use indexmap::IndexSet;
 
 use super::read::{KINDS, Yard};
 use super::routes::Route;
-use crate::explore::Settings;
+use crate::explore::{Settings, explore};
 use crate::format::fpn;
 use crate::model::{Judgement, Model, Stop};
 use crate::source::{Error, Files, Result, Source};
 use crate::station::layout::{Position, SignalKind};
 
 /// Why two routes conflict. Those that differ in a point are kept apart by it, and do not.
-pub(super) fn reason(yard: &Yard, one: &Route, other: &Route) -> Result<Option<String>> {
+pub(super) fn reason(
+    yard: &Yard,
+    one: &Route,
+    other: &Route,
+    settings: &Settings,
+) -> Result<Option<String>> {
     use SignalKind::{AdvancedStarter, CallingOn, Home, Shunt, Starter};
     let differs = |(point, (position, _)): (_, &(Position, _))| {
         other.points.get::<usize>(point).is_some_and(|theirs| theirs.0 != *position)
@@ -34,7 +39,7 @@ pub(super) fn reason(yard: &Yard, one: &Route, other: &Route) -> Result<Option<S
         }
         (Shunt, Shunt, true) => (berth == yard.labels[other.label].track)
             .then(|| format!("both shunting moves end on {}", yard.name(berth))),
-        _ => collision(yard, [one, other])?.map(|track| {
+        _ => collision(yard, [one, other], settings)?.map(|track| {
             let runs_on = [one, other]
                 .into_iter()
                 .filter(|route| !route.path.contains(&track) && !route.tracks.contains(&track));
@@ -47,7 +52,7 @@ pub(super) fn reason(yard: &Yard, one: &Route, other: &Route) -> Result<Option<S
             let when = if runs_on.is_empty() {
                 String::new()
             } else {
-                format!(" after an overrun of {}", runs_on.join(" and "))
+                format!(", past the end of {}", runs_on.join(" and "))
             };
             format!("{how} on {}{when}", yard.name(track))
         }),
@@ -87,7 +92,7 @@ impl Movement {
 }
 
 /// The track on which the two trains can first collide.
-fn collision(yard: &Yard, routes: [&Route; 2]) -> Result<Option<usize>> {
+fn collision(yard: &Yard, routes: [&Route; 2], settings: &Settings) -> Result<Option<usize>> {
     let movements = routes.map(|route| Movement::of(yard, route));
     let shared: Vec<usize> =
         movements[0].tracks.intersection(&movements[1].tracks).copied().collect();
@@ -97,13 +102,11 @@ fn collision(yard: &Yard, routes: [&Route; 2]) -> Result<Option<usize>> {
     let (nets, properties) = model_text(yard, routes, &movements, &shared);
     let [nets, properties] = [nets, properties].map(|text| [Source::new("two trains", text)]);
     let model = Model::Functional(fpn::read(&mut Files::in_memory([]), &nets, &properties)?);
-    let settings = Settings { threads: 1, wants_tree: false, ..Settings::default() };
-    let _ = (model, settings);
-    let outcome: crate::model::Outcome = Err(Error::new("the explorer is not built yet"))?;
+    let outcome = explore(&model, settings).outcome;
     match outcome.stop {
         Stop::Complete | Stop::Unsafe => {
-            let failed = outcome.properties.iter().position(|p| p.result == Judgement::Fails);
-            Ok(failed.map(|property| shared[property]))
+            let mut failed = outcome.properties.iter().filter(|p| p.result == Judgement::Fails);
+            Ok(failed.find_map(|property| property.name.strip_prefix("apart")?.parse().ok()))
         }
         _ => {
             let [one, other] = routes.map(|route| &route.name);

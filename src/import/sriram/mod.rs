@@ -28,12 +28,14 @@ impl Sriram {
     pub fn read(source: &Arc<Source>, station: &str, settings: &Settings) -> Result<Self> {
         let yard = Yard::read(source)?;
         let routes = yard.routes()?;
+        let each = Settings { threads: 1, wants_tree: false, progress: None, ..settings.clone() };
         let later_conflicts = |one: usize| -> Result<Vec<_>> {
             if let Some(progress) = &settings.progress {
                 progress(&format!("conflicts of route {} of {}", one + 1, routes.len()));
             }
             let judge = |other| {
-                Ok(conflicts::reason(&yard, &routes[one], &routes[other])?.map(|r| (other, r)))
+                Ok(conflicts::reason(&yard, &routes[one], &routes[other], &each)?
+                    .map(|r| (other, r)))
             };
             (one + 1..routes.len()).map(judge).filter_map(Result::transpose).collect()
         };
