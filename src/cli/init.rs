@@ -1,11 +1,37 @@
 //! `railproof init`.
 
-use crate::source::{Error, Result};
+use std::path::PathBuf;
 
-/// Write a starter station
+use super::generate::report_written;
+use crate::output::FolderDraft;
+use crate::source::Result;
+use crate::station::{CONTROL_FILE, LAYOUT_FILE};
+
+const STARTER: [(&str, &str); 2] = [
+    (LAYOUT_FILE, include_str!("../../nets/passing-loop/layout.txt")),
+    (CONTROL_FILE, include_str!("../../nets/passing-loop/control-table.csv")),
+];
+
+/// Write a starter station: a passing loop to prove and then to edit
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Examples:
+  railproof init my-station
+  railproof prove my-station")]
+pub struct Args {
+    /// A new or empty folder
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+}
 
-pub fn run(_args: &Args) -> Result<u8> {
-    Err(Error::new("`init` is not built yet"))
+pub fn run(args: &Args) -> Result<u8> {
+    let draft = FolderDraft::new(&args.folder, "a new station", |_| false)?;
+    for (name, text) in STARTER {
+        draft.write(name, |out| out.write_all(text.as_bytes()))?;
+    }
+    draft.publish()?;
+    let next = format!("railproof prove {}", args.folder.display());
+    report_written(&args.folder, &STARTER.map(|(name, _)| name), &next, args.json)
 }

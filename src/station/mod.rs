@@ -1,19 +1,31 @@
 //! Layouts and tables, turned into nets and properties.
 
+mod check;
+mod folder;
+mod generate;
 pub mod layout;
+mod parts;
+mod path;
 pub mod planning;
+pub mod route;
 pub mod tables;
+mod view;
 
 use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub use folder::read_layout;
+pub use generate::{Generated, MAX_TRAINS, generate, route_is_set};
 pub use layout::Layout;
+pub use parts::Parts;
+pub use route::Route;
 pub use tables::Tables;
+pub use view::{PointView, Snapshot, TrainView, hazard_site, snapshot};
 
 use crate::model::System;
-use crate::source::{Diagnostic, Error, Files, Result, Source};
+use crate::source::{Diagnostic, Files, Result, Source};
 
 pub const LAYOUT_FILE: &str = "layout.txt";
 pub const CONTROL_FILE: &str = "control-table.csv";
@@ -30,23 +42,43 @@ pub struct Options {
     pub track_failure: bool,
     /// A point may lose its detection.
     pub detection_loss: bool,
+    /// Trains run past every signal, to show what the driving rules are needed for.
+    pub ignore_signals: bool,
     /// The routes to prove. Empty means all.
     pub routes: Vec<String>,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        let routes = Vec::new();
-        Self { trains: 2, overrun: false, track_failure: false, detection_loss: false, routes }
+        Self {
+            trains: 2,
+            overrun: false,
+            track_failure: false,
+            detection_loss: false,
+            ignore_signals: false,
+            routes: Vec::new(),
+        }
     }
 }
 
+/// Cheap to clone.
 #[derive(Clone)]
 pub struct Station {
     pub layout: Arc<Layout>,
-    pub interlocking: Interlocking,
+    pub interlocking: Arc<Interlocking>,
+    pub routes: Arc<[Route]>,
     /// Where the layout and the tables disagree.
-    pub contradictions: Vec<Diagnostic>,
+    pub contradictions: Arc<[Diagnostic]>,
+    /// What the tables name and a proof cannot use, in words.
+    omissions: Arc<[String]>,
+    /// The folder's own versions of library files.
+    library: Arc<[(String, Arc<Source>)]>,
+    /// The user's properties, beside the generated ones.
+    properties: Option<Arc<Source>>,
+    /// What any `include` of the user's has read, so that generating again needs no disk.
+    files: Arc<Files>,
+    /// Filled in when a system is generated.
+    view: Arc<view::View>,
 }
 
 #[derive(Clone)]
@@ -65,13 +97,67 @@ pub struct Nets {
     pub routes: Vec<tables::ControlRow>,
 }
 
+impl Station {
+    pub fn new(layout: Arc<Layout>, interlocking: Interlocking) -> Self {
+        let route::Resolved { routes, mut faults, omissions } = match &interlocking {
+            Interlocking::Tables(tables) => {
+                route::resolve(&layout, &tables.control, &tables.release)
+            }
+            Interlocking::Nets(nets) => route::resolve(&layout, &nets.routes, &[]),
+        };
+        if let Interlocking::Tables(tables) = &interlocking {
+            faults.extend(check::contradictions(&layout, tables, &routes));
+        }
+        Self {
+            layout,
+            interlocking: Arc::new(interlocking),
+            routes: routes.into(),
+            contradictions: faults.into(),
+            omissions: omissions.into(),
+            library: Arc::default(),
+            properties: None,
+            files: Arc::new(Files::in_memory([])),
+            view: Arc::default(),
+        }
+    }
+
+    /// Reads a station folder, without generating anything.
+    pub fn read(files: &mut Files, folder: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Self> {
+        Ok(folder::read(files, folder, warnings)?.remembering(files))
+    }
+
+    pub fn tables(&self) -> Option<&Tables> {
+        if let Interlocking::Tables(tables) = &*self.interlocking { Some(tables) } else { None }
+    }
+
+    /// The folder's own library files, under the names that `include` gives them.
+    pub fn library(&self) -> &[(String, Arc<Source>)] {
+        &self.library
+    }
+
+    /// The same layout, library and properties, with other tables.
+    pub fn with_tables(&self, tables: Tables) -> Self {
+        let Self { layout, library, properties, files, .. } = self.clone();
+        Self { library, properties, files, ..Self::new(layout, Interlocking::Tables(tables)) }
+    }
+
+    fn remembering(self, files: &Files) -> Self {
+        let read = files.read_so_far().map(|(path, bytes)| (path.to_owned(), bytes.to_vec()));
+        Self { files: Arc::new(Files::in_memory(read)), ..self }
+    }
+}
+
 /// Reads a station folder and generates its nets and properties.
 pub fn load(
-    _files: &mut Files,
+    files: &mut Files,
     folder: &Path,
-    _properties: Option<&Path>,
-    _options: &Options,
-    _warnings: &mut Vec<Diagnostic>,
+    properties: Option<&Path>,
+    options: &Options,
+    warnings: &mut Vec<Diagnostic>,
 ) -> Result<(Station, System)> {
-    Err(Error::new(format!("{}: stations are not read yet", folder.display())))
+    let mut station = folder::read(files, folder, warnings)?;
+    station.properties = properties.map(|path| files.text(path)).transpose()?;
+    let generated = generate::reading(files, &station, options)?;
+    warnings.extend(generated.warnings);
+    Ok((generated.station.remembering(files), generated.system))
 }

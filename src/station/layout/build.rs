@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexMap;
 
-use super::pieces::{self, Link, Piece, Shape};
+use super::pieces::{self, Draft, Link, Shape};
 use super::read::{Line, MAX_FAULTS};
 use super::{
     Beyond, Crossing, End, EndId, Layout, Machine, Named, Neighbour, Point, Section, Signal,
@@ -21,7 +21,7 @@ type Side<'a> = (usize, usize, Option<&'a str>);
 #[derive(Default)]
 struct Builder<'a> {
     layout: Layout,
-    pieces: Vec<Piece<'a>>,
+    pieces: Vec<Draft<'a>>,
     piece_lines: IndexMap<&'a str, &'a Line>,
     /// The pieces in each section that has any.
     inside: IndexMap<usize, Vec<usize>>,
@@ -43,6 +43,7 @@ pub(super) fn build(source: &Arc<Source>, statements: &Statements) -> Result<Lay
     pass(0..b.layout.sections.len(), |section| b.find_ways(section))?;
     pass(statements, |(statement, line)| b.equip(statement, line))?;
     let mut layout = builder.layout;
+    layout.pieces = builder.pieces.into_iter().map(Draft::finish).collect();
     if layout.sections.is_empty() {
         let fault = Diagnostic::error(format!("{} holds no track", source.name));
         return Err(fault.help("a layout begins like this:\nlayout 1\nline A B C").into());
@@ -89,7 +90,7 @@ impl<'a> Builder<'a> {
             self.layout.points.push(Point { name, section: 0, machine: UNCOUPLED, span });
         }
         self.piece_lines.insert(shape.name, line);
-        self.pieces.push(Piece { links: vec![None; shape.legs.len()], shape, section: 0, point });
+        self.pieces.push(Draft { links: vec![None; shape.legs.len()], shape, section: 0, point });
         Ok(())
     }
 

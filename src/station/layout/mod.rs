@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub use pieces::{Link, Piece};
 pub use plan::{Leg, Neighbour, Plan, SignalKind, Statement};
 
 use crate::source::{Result, Source, Span};
@@ -23,6 +24,8 @@ pub struct Layout {
     /// Slips too.
     pub points: Vec<Point>,
     pub machines: Vec<Machine>,
+    /// The points, slips and diamonds, with how they are joined inside their sections.
+    pub pieces: Vec<Piece>,
     pub signals: Vec<Signal>,
     pub crossings: Vec<Crossing>,
     /// Where trains appear: the end by which they will leave that section.
@@ -35,7 +38,7 @@ pub struct Layout {
 }
 
 /// What a name stands for. All equipment shares one name space.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Named {
     Section(usize),
     Point(usize),
@@ -63,6 +66,13 @@ pub struct Section {
 pub struct EndId {
     pub section: usize,
     pub end: usize,
+}
+
+/// A train's way through a section.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Passage {
+    pub section: usize,
+    pub way: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -193,6 +203,51 @@ impl Layout {
     pub fn ways_from(&self, end: EndId) -> impl Iterator<Item = (&Way, EndId)> {
         let ways = self.sections[end.section].ways.iter().filter(move |way| way.from == end.end);
         ways.map(move |way| (way, EndId { section: end.section, end: way.to }))
+    }
+
+    pub fn way(&self, passage: Passage) -> &Way {
+        &self.sections[passage.section].ways[passage.way]
+    }
+
+    /// The end by which a passage leaves its section.
+    pub fn exit(&self, passage: Passage) -> EndId {
+        EndId { section: passage.section, end: self.way(passage).to }
+    }
+
+    /// The end by which a train that leaves by `end` enters the next section of the station.
+    pub fn inner_across(&self, end: EndId) -> Option<EndId> {
+        self.across(end).filter(|next| !self.sections[next.section].is_outside)
+    }
+
+    /// The passages through the next section for a train that leaves by `end`. There are none
+    /// where the station ends.
+    pub fn passages_after(&self, end: EndId) -> impl Iterator<Item = Passage> {
+        self.inner_across(end).into_iter().flat_map(|EndId { section, end }| {
+            let ways = self.sections[section].ways.iter().enumerate();
+            ways.filter(move |(_, way)| way.from == end)
+                .map(move |(way, _)| Passage { section, way })
+        })
+    }
+
+    /// The ends of other sections by which a train comes into this one.
+    pub fn ends_into(&self, section: usize) -> impl Iterator<Item = EndId> {
+        (0..self.sections[section].ends.len())
+            .filter_map(move |end| self.across(EndId { section, end }))
+    }
+
+    /// A train that leaves by `end` is out of the station.
+    pub fn leads_out(&self, end: EndId) -> bool {
+        self.end(end).beyond == Beyond::Exit || self.across(end) != self.inner_across(end)
+    }
+
+    /// A stop signal or the edge of the station: where a route can end.
+    pub fn is_stop(&self, end: EndId) -> bool {
+        self.stop_signals(end).next().is_some() || self.inner_across(end).is_none()
+    }
+
+    /// The machines that a passage needs, each with its position.
+    pub fn needs(&self, passage: Passage) -> impl Iterator<Item = (usize, Position)> {
+        self.way(passage).lies.iter().map(|lie| (self.points[lie.point].machine, lie.position))
     }
 
     /// The signals that can stop a train leaving by `end`. It may pass if any one of them is open.

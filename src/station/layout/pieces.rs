@@ -6,7 +6,7 @@ use super::{Leg, Lie, Position, Statement, Way};
 const MAX_STEPS: usize = 20_000;
 
 /// Two legs that are joined, and the position that this needs.
-type Road = (usize, usize, Option<Position>);
+pub type Road = (usize, usize, Option<Position>);
 
 const NORMAL: Option<Position> = Some(Position::Normal);
 const REVERSE: Option<Position> = Some(Position::Reverse);
@@ -19,7 +19,7 @@ pub struct Shape<'a> {
     pub name: &'a str,
     pub section: &'a str,
     pub legs: Vec<&'a Leg>,
-    roads: &'static [Road],
+    pub roads: &'static [Road],
 }
 
 impl<'a> Shape<'a> {
@@ -45,13 +45,26 @@ impl<'a> Shape<'a> {
 }
 
 /// Where a leg leads inside its section.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Link {
     End(usize),
     Leg { piece: usize, leg: usize },
 }
 
-pub struct Piece<'a> {
+/// A point, slip or diamond. A point's legs are its stem, normal and reverse. The others have
+/// four, of which 0 faces 1 and 2 faces 3.
+#[derive(Clone, Debug)]
+pub struct Piece {
+    pub name: String,
+    pub section: usize,
+    pub point: Option<usize>,
+    /// For each leg.
+    pub links: Vec<Link>,
+    pub roads: &'static [Road],
+}
+
+/// A piece while its legs are being joined.
+pub struct Draft<'a> {
     pub shape: Shape<'a>,
     pub section: usize,
     pub point: Option<usize>,
@@ -59,8 +72,16 @@ pub struct Piece<'a> {
     pub links: Vec<Option<Link>>,
 }
 
+impl Draft<'_> {
+    pub fn finish(self) -> Piece {
+        let Self { shape: Shape { name, roads, .. }, section, point, links } = self;
+        let links = links.into_iter().flatten().collect();
+        Piece { name: name.to_owned(), section, point, links, roads }
+    }
+}
+
 /// Every way through the section that holds the pieces `inside`, or `None` if there are too many.
-pub fn ways(pieces: &[Piece], inside: &[usize]) -> Option<Vec<Way>> {
+pub fn ways(pieces: &[Draft], inside: &[usize]) -> Option<Vec<Way>> {
     let mut open = Vec::new();
     for &piece in inside {
         for (leg, link) in pieces[piece].links.iter().enumerate() {

@@ -1,0 +1,185 @@
+//! The names by which nets and layout meet. Nothing else of the nets is known to the trains.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Scope;
+use super::text::{block, instance, name};
+use crate::model::{Condition, System, Variable, VariableKind};
+use crate::source::{Diagnostic, Error, Result, Span};
+use crate::station::Route;
+use crate::station::layout::{EndId, Named, Position};
+
+/// The equipment that the nets declare. An undeclared signal stays closed, an undeclared point lies
+/// normal, and an undeclared track detects nothing.
+pub struct Contract<'a> {
+    scope: &'a Scope<'a>,
+    pub tracks: BTreeSet<usize>,
+    pub signals: BTreeSet<usize>,
+    /// Each with whether the nets read its detection. Without that it moves at once.
+    pub machines: BTreeMap<usize, bool>,
+    pub crossings: BTreeSet<usize>,
+    pub messages: BTreeSet<&'a str>,
+    variables: FxHashMap<&'a str, &'a Variable>,
+    /// The first place of each graph.
+    graphs: FxHashMap<&'a str, &'a str>,
+    timers: FxHashSet<&'a str>,
+}
+
+/// The condition under which a route is set: its graph has left its first place.
+pub fn route_is_set(system: &System, route: &str) -> Option<Condition> {
+    let graph = system.graphs.iter().position(|g| g.name.strip_prefix("Route.") == Some(route))?;
+    Some(Condition::At { graph, place: 0 }.negated())
+}
+
+impl<'a> Contract<'a> {
+    pub fn read(
+        scope: &'a Scope<'a>,
+        nets: &'a System,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Self> {
+        use VariableKind::{Input, Output};
+        let layout = scope.layout;
+        let mut contract = Self {
+            scope,
+            tracks: BTreeSet::new(),
+            signals: BTreeSet::new(),
+            machines: BTreeMap::new(),
+            crossings: BTreeSet::new(),
+            messages: nets.messages.iter().map(|message| &*message.name).collect(),
+            variables: nets.variables.iter().map(|variable| (&*variable.name, variable)).collect(),
+            graphs: nets.graphs.iter().map(|graph| (&*graph.name, &*graph.places[0])).collect(),
+            timers: nets.timers.iter().map(|timer| &*timer.name).collect(),
+        };
+        for variable in &nets.variables {
+            match layout.named(&variable.name) {
+                Some(Named::Section(section)) => {
+                    expect(variable, "track", Input, &["free", "occupied"])?;
+                    contract.tracks.insert(section);
+                }
+                Some(Named::Signal(signal)) if layout.signals[signal].kind.stops_trains() => {
+                    expect(variable, "signal", Output, &["closed", "open"])?;
+                    contract.signals.insert(signal);
+                }
+                Some(Named::Crossing(crossing)) => {
+                    expect(variable, "level crossing", Output, &["open", "closed"])?;
+                    contract.crossings.insert(crossing);
+                }
+                _ => {}
+            }
+            let machine = layout.machine(&variable.name);
+            if let Some(machine) = machine.filter(|&m| layout.machines[m].name == variable.name) {
+                expect(variable, "point", Output, &["normal", "reverse"])?;
+                let detection = contract.variables.get(&*format!("{}.detected", variable.name));
+                if let Some(detection) = detection {
+                    expect(detection, "point's detection", Input, &["normal", "reverse", "none"])?;
+                }
+                contract.machines.insert(machine, detection.is_some());
+            }
+        }
+        if scope.station.tables().is_none() {
+            contract.cover_layout(warnings)?;
+        }
+        Ok(contract)
+    }
+
+    /// A misspelt name in finished nets must not leave equipment out of the proof unnoticed.
+    fn cover_layout(&self, warnings: &mut Vec<Diagnostic>) -> Result<()> {
+        let layout = self.scope.layout;
+        let mut faults = Vec::new();
+        let mut refuse = |what: &str, name: &str, span: &Span| {
+            faults.push(
+                Diagnostic::error(format!("the nets have no output for {what} `{name}`")).at(span),
+            );
+        };
+        for (index, machine) in layout.machines.iter().enumerate() {
+            if !self.machines.contains_key(&index) {
+                refuse("point", &machine.name, &layout.points[machine.points[0]].span);
+            }
+        }
+        for (index, crossing) in layout.crossings.iter().enumerate() {
+            if !self.crossings.contains(&index) {
+                refuse("level crossing", &crossing.name, &layout.sections[crossing.section].span);
+            }
+        }
+        for (index, signal) in layout.signals.iter().enumerate() {
+            if signal.kind.stops_trains() && !self.signals.contains(&index) {
+                let message =
+                    format!("the nets have no output `{}`, so it stays closed", signal.name);
+                warnings.push(Diagnostic::warning(message).at(&signal.span));
+            }
+        }
+        for (index, section) in layout.sections.iter().enumerate() {
+            if !section.is_outside && !self.tracks.contains(&index) {
+                let message = format!(
+                    "the nets have no input `{}`, so they see no train there",
+                    section.name
+                );
+                warnings.push(Diagnostic::warning(message).at(&section.span));
+            }
+        }
+        if faults.is_empty() { Ok(()) } else { Err(Error(faults)) }
+    }
+
+    /// The stop signals at an end that the nets can open.
+    pub fn working_signals(&self, end: EndId) -> impl Iterator<Item = usize> {
+        self.scope.layout.stop_signals(end).filter(|signal| self.signals.contains(signal))
+    }
+
+    /// The condition that a signal is open, as a value.
+    pub fn is_open(&self, signal: usize) -> String {
+        let open =
+            self.signals.contains(&signal).then(|| format!("{} = open", self.scope.signal(signal)));
+        open.map_or_else(|| "false".to_owned(), block)
+    }
+
+    /// The condition that a machine lies in a position. `None` if it never does.
+    pub fn lies(&self, machine: usize, position: Position) -> Option<String> {
+        let name = self.scope.machine(machine);
+        match self.machines.get(&machine) {
+            Some(true) => Some(instance!(lies, P = name, Position = position)),
+            Some(false) => Some(format!("{name} = {position}")),
+            None => (position == Position::Normal).then(|| "true".to_owned()),
+        }
+    }
+
+    fn idle(&self, kind: &str, route: &Route) -> Option<String> {
+        let graph = format!("{kind}.{}", route.name);
+        Some(format!("{} at {}", name(&graph), name(self.graphs.get(&*graph)?)))
+    }
+
+    pub fn is_set(&self, route: &Route) -> Option<String> {
+        self.idle("Route", route).map(|idle| format!("not {idle}"))
+    }
+
+    /// The conditions under which a route holds nothing.
+    pub fn holds_nothing(&self, route: &Route) -> Vec<String> {
+        let graphs = ["Route", "Transit", "Overlap"].into_iter();
+        let locks = route.locks().filter_map(|call| {
+            let lock =
+                format!("lock.{}.{}", route.name, self.scope.layout.machines[call.machine].name);
+            let free = &self.variables.get(&*lock)?.values[0];
+            Some(format!("{} = {}", name(&lock), name(free)))
+        });
+        graphs.filter_map(|kind| self.idle(kind, route)).chain(locks).collect()
+    }
+
+    /// A route's timer, if the nets have it. `kind` is `release` or `overlap`.
+    pub fn timer(&self, kind: &str, route: &Route) -> Option<String> {
+        let timer = format!("{kind}.{}", route.name);
+        self.timers.contains(&*timer).then(|| name(&timer))
+    }
+}
+
+fn expect(variable: &Variable, what: &str, kind: VariableKind, values: &[&str]) -> Result<()> {
+    let own = &variable.values;
+    let has_all = own.len() == values.len() && own.iter().all(|value| values.contains(&&**value));
+    if variable.kind == kind && own[0] == values[0] && has_all {
+        return Ok(());
+    }
+    let keyword = if kind == VariableKind::Input { "input" } else { "output" };
+    let wanted = format!("{keyword} {} : {}", name(&variable.name), values.join(" | "));
+    let message = format!("`{}` is a {what}, so the nets must declare `{wanted}`", variable.name);
+    Err(Diagnostic::error(message).at(&variable.span).into())
+}

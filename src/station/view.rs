@@ -1,0 +1,109 @@
+//! A state of a generated system, read back as trains, signals and points on the layout.
+
+use rustc_hash::FxHashMap;
+
+use super::Station;
+use super::generate::route_is_set;
+use super::layout::{EndId, Named, Passage, Position};
+use crate::model::{Condition, Role, System};
+
+/// What the generated names mean.
+#[derive(Default)]
+pub struct View {
+    /// By the name of a train's place. Its `number` is left at 0.
+    pub places: FxHashMap<String, TrainView>,
+    /// By the name of a property.
+    pub hazards: FxHashMap<String, Named>,
+}
+
+#[derive(Clone, Debug)]
+pub struct TrainView {
+    /// From 1.
+    pub number: usize,
+    /// The one or two sections that it covers, tail first.
+    pub passages: Vec<Passage>,
+    /// The end that its head is making for.
+    pub heading: EndId,
+    /// It has come off at the first point beyond `heading`.
+    pub is_derailed: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PointView {
+    pub commanded: Position,
+    /// Not detected where it is commanded.
+    pub is_moving: bool,
+    pub is_locked: bool,
+}
+
+/// Numbers are indices into the lists of the whole layout, or into [`Station::routes`].
+#[derive(Clone, Debug, Default)]
+pub struct Snapshot {
+    pub trains: Vec<TrainView>,
+    pub occupied: Vec<usize>,
+    pub open_signals: Vec<usize>,
+    /// For each machine. `None` where a partial proof leaves it out.
+    pub machines: Vec<Option<PointView>>,
+    pub closed_crossings: Vec<usize>,
+    pub set_routes: Vec<usize>,
+    /// The sections that a set route, or one whose train has not yet cleared them, holds.
+    pub locked_sections: Vec<usize>,
+}
+
+/// `station` must be the one that came with `system`.
+pub fn snapshot(station: &Station, system: &System, state: &[u32]) -> Snapshot {
+    let layout = &station.layout;
+    let values = system.variables.iter().zip(state);
+    let values: FxHashMap<&str, &str> = values
+        .map(|(variable, &value)| (&*variable.name, &*variable.values[value as usize]))
+        .collect();
+    let graphs = || system.graphs.iter().zip(&state[system.graph_slot(0)..]);
+    let places: FxHashMap<&str, &str> =
+        graphs().map(|(graph, &place)| (&*graph.name, &*graph.places[place as usize])).collect();
+    let value = |name: &str| values.get(name).copied();
+    let showing = |wanted: &str, names: Vec<&String>| -> Vec<usize> {
+        (0..names.len()).filter(|&index| value(names[index]) == Some(wanted)).collect()
+    };
+    let train = |(graph, &place): (&crate::model::Graph, &u32)| {
+        let number = graph.name.strip_prefix("Train")?.parse().ok()?;
+        let view = station.view.places.get(&graph.places[place as usize])?;
+        (graph.role == Role::Environment).then(|| TrainView { number, ..view.clone() })
+    };
+    let machine = |name: &String| {
+        let commanded = value(name)?;
+        let lock = format!(".{name}");
+        let locks = |variable: &str| variable.starts_with("lock.") && variable.ends_with(&lock);
+        Some(PointView {
+            commanded: if commanded == "normal" { Position::Normal } else { Position::Reverse },
+            is_moving: value(&format!("{name}.detected")).is_some_and(|found| found != commanded),
+            is_locked: values.iter().any(|(variable, &value)| value == "locked" && locks(variable)),
+        })
+    };
+    let mut snapshot = Snapshot {
+        trains: graphs().filter_map(train).collect(),
+        occupied: showing("occupied", layout.sections.iter().map(|s| &s.name).collect()),
+        open_signals: showing("open", layout.signals.iter().map(|s| &s.name).collect()),
+        machines: layout.machines.iter().map(|each| machine(&each.name)).collect(),
+        closed_crossings: showing("closed", layout.crossings.iter().map(|c| &c.name).collect()),
+        ..Snapshot::default()
+    };
+    for (index, route) in station.routes.iter().enumerate() {
+        if let Some(Condition::Not(idle)) = route_is_set(system, &route.name)
+            && matches!(*idle, Condition::At { graph, place } if state[system.graph_slot(graph)] != place)
+        {
+            snapshot.set_routes.push(index);
+            snapshot.locked_sections.extend(route.sections());
+        } else if let Some(tail) = places.get(format!("Transit.{}", route.name).as_str())
+            && let Some(tail) = tail.strip_prefix("tail.").and_then(|name| layout.section(name))
+        {
+            let passed = route.sections().position(|section| section == tail).unwrap_or(0);
+            snapshot.locked_sections.extend(route.sections().skip(passed));
+        }
+    }
+    snapshot
+}
+
+/// The section, point, signal or crossing that a generated property is about.
+pub fn hazard_site(station: &Station, property: &str) -> Option<Named> {
+    station.view.hazards.get(property).copied()
+}
