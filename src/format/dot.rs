@@ -46,7 +46,7 @@ pub fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
 
 /// Text that Graphviz shows as it is, wrapped at spaces. Each line is a string of its own, since
 /// Graphviz limits the length of one.
-fn label(text: &str) -> String {
+pub fn label(text: &str) -> String {
     let (mut label, mut width) = (String::from('"'), 0);
     for c in text.chars() {
         width += 1;

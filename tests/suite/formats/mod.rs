@@ -1,1 +1,4 @@
-//! PNML, Promela, DOT and the contest's files.
+//! Readers and writers.
+
+mod export;
+mod pnml;
