@@ -3,6 +3,7 @@
 pub mod compatibility;
 pub mod contest;
 pub mod needless;
+mod progress;
 pub mod temporal;
 
 use crate::explore::{Checkpoints, Exploration, NoCheckpoints, Settings, Snapshot, explore_from};

@@ -1,1 +1,4 @@
-//! CTL, SSI data, compatibility and needless conditions.
+//! Questions asked of a state graph or of many proofs.
+
+mod contest;
+mod temporal;

@@ -1,1 +1,0 @@
-//! SSI application data.
