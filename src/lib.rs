@@ -29,6 +29,8 @@ mod load;
 
 mod report;
 
+mod approval;
+
 mod cli;
 
 #[doc(hidden)]

@@ -4,6 +4,7 @@ pub mod compatibility;
 pub mod contest;
 pub mod needless;
 mod progress;
+pub mod simulation;
 pub mod temporal;
 
 use crate::explore::{Checkpoints, Exploration, NoCheckpoints, Settings, Snapshot, explore_from};

@@ -2,15 +2,23 @@
 
 use std::collections::VecDeque;
 
+use rustc_hash::FxHashMap;
+
 use super::{Step, cuts_off};
 use crate::model::{
-    Action, Choice, Claim, Condition, MAX_FIRINGS, Role, STABLE, System, Transition, TransitionId,
-    Trigger,
+    Action, Choice, Claim, Condition, MAX_FIRINGS, Role, STABLE, System, TransitionId, Trigger,
 };
 
 pub struct FunctionalInterpreter<'a> {
     pub system: &'a System,
     pub choices: Vec<Choice>,
+    /// The properties that steps are judged on.
+    judged: Vec<usize>,
+    /// The nets' transitions that list each trigger, in file order, as are the next two.
+    triggered: FxHashMap<Trigger, Vec<TransitionId>>,
+    /// The nets' transitions without `on`.
+    spontaneous: Vec<TransitionId>,
+    observing: Vec<TransitionId>,
 }
 
 /// What a condition is read against.
@@ -44,11 +52,40 @@ impl<'a> Moment<'a> {
 
 impl<'a> FunctionalInterpreter<'a> {
     pub fn new(system: &'a System) -> Self {
-        Self { system, choices: system.choices() }
+        let mut triggered: FxHashMap<Trigger, Vec<TransitionId>> = FxHashMap::default();
+        let (mut spontaneous, mut observing) = (Vec::new(), Vec::new());
+        for (id, transition) in system.transitions() {
+            match (system.graphs[id.graph].role, &transition.triggers[..]) {
+                (Role::Environment, _) => {}
+                (Role::Observer, _) => observing.push(id),
+                (Role::Net, []) => spontaneous.push(id),
+                (Role::Net, on) => {
+                    on.iter().for_each(|&t| triggered.entry(t).or_default().push(id))
+                }
+            }
+        }
+        let judged = (0..system.properties.len()).collect();
+        Self { system, choices: system.choices(), judged, triggered, spontaneous, observing }
+    }
+
+    /// Stops judging the properties that read nothing but the state which a step reaches.
+    pub(super) fn skip_state_properties(&mut self) {
+        self.judged.retain(|&index| {
+            let mut reads_the_step = false;
+            if let Claim::Always(condition)
+            | Claim::Never(condition)
+            | Claim::Sometimes(condition) = &self.system.properties[index].claim
+            {
+                condition.walk(&mut |part| {
+                    reads_the_step |= matches!(part, Condition::Before(_) | Condition::Event(_));
+                });
+            }
+            reads_the_step
+        });
     }
 
     pub fn initial_step(&self, declared: &[u32]) -> Step {
-        Run::leaving(self.system, declared).finish()
+        Run::leaving(self, declared).finish()
     }
 
     /// Takes the step that begins with a choice, if the state allows that choice.
@@ -56,7 +93,7 @@ impl<'a> FunctionalInterpreter<'a> {
         if !self.allows(state, choice) {
             return None;
         }
-        let mut run = Run::leaving(self.system, state);
+        let mut run = Run::leaving(self, state);
         match choice {
             Choice::Environment(id) => run.fire(id),
             Choice::Free(Trigger::Becomes { variable, value }) => {
@@ -89,6 +126,7 @@ impl<'a> FunctionalInterpreter<'a> {
 
 /// A step under way.
 struct Run<'a> {
+    nets: &'a FunctionalInterpreter<'a>,
     system: &'a System,
     before: &'a [u32],
     queue: VecDeque<Trigger>,
@@ -96,9 +134,9 @@ struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    fn leaving(system: &'a System, before: &'a [u32]) -> Self {
+    fn leaving(nets: &'a FunctionalInterpreter<'a>, before: &'a [u32]) -> Self {
         let step = Step { target: before.to_vec(), ..Step::default() };
-        Self { system, before, queue: VecDeque::new(), step }
+        Self { nets, system: nets.system, before, queue: VecDeque::new(), step }
     }
 
     fn finish(mut self) -> Step {
@@ -106,11 +144,7 @@ impl<'a> Run<'a> {
             self.step.flagged.push(STABLE);
             return self.step;
         }
-        for observer in self.graphs(Role::Observer) {
-            if let Some(id) = self.first_enabled(observer, |_| true) {
-                self.fire(id);
-            }
-        }
+        self.offer(&self.nets.observing);
         self.judge();
         self.step
     }
@@ -120,14 +154,8 @@ impl<'a> Run<'a> {
         let limit = self.step.fired.len() + MAX_FIRINGS;
         while self.step.fired.len() <= limit {
             if let Some(event) = self.queue.pop_front() {
-                for graph in self.graphs(Role::Net) {
-                    if let Some(id) = self.first_enabled(graph, |t| t.triggers.contains(&event)) {
-                        self.fire(id);
-                    }
-                }
-            } else if let Some(id) = self
-                .graphs(Role::Net)
-                .find_map(|graph| self.first_enabled(graph, |t| t.triggers.is_empty()))
+                self.offer(self.nets.triggered.get(&event).map_or(&[], Vec::as_slice));
+            } else if let Some(&id) = self.nets.spontaneous.iter().find(|&&id| self.is_enabled(id))
             {
                 self.fire(id);
             } else {
@@ -139,7 +167,8 @@ impl<'a> Run<'a> {
 
     fn judge(&mut self) {
         self.step.stored = true;
-        for (index, property) in self.system.properties.iter().enumerate() {
+        for &index in &self.nets.judged {
+            let property = &self.system.properties[index];
             let flagged = match &property.claim {
                 Claim::Always(condition) => !self.holds(condition),
                 Claim::Never(condition) | Claim::Sometimes(condition) => self.holds(condition),
@@ -152,22 +181,20 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn graphs(&self, role: Role) -> impl Iterator<Item = usize> + use<'a> {
-        let graphs = &self.system.graphs;
-        (0..graphs.len()).filter(move |&graph| graphs[graph].role == role)
+    /// Each graph in turn fires the first of its candidates that is enabled at that moment.
+    fn offer(&mut self, candidates: &[TransitionId]) {
+        for of_one_graph in candidates.chunk_by(|one, next| one.graph == next.graph) {
+            if let Some(&id) = of_one_graph.iter().find(|&&id| self.is_enabled(id)) {
+                self.fire(id);
+            }
+        }
     }
 
-    /// The first wanted transition that leaves the graph's place and whose condition holds.
-    fn first_enabled(
-        &self,
-        graph: usize,
-        wanted: impl Fn(&Transition) -> bool,
-    ) -> Option<TransitionId> {
-        let place = self.step.target[self.system.graph_slot(graph)];
-        let mut transitions = self.system.graphs[graph].transitions.iter();
-        let index =
-            transitions.position(|t| t.from == place && wanted(t) && self.holds(&t.condition))?;
-        Some(TransitionId { graph, index })
+    /// Whether a transition leaves its graph's place and its condition holds.
+    fn is_enabled(&self, id: TransitionId) -> bool {
+        let transition = self.system.transition(id);
+        self.step.target[self.system.graph_slot(id.graph)] == transition.from
+            && self.holds(&transition.condition)
     }
 
     fn holds(&self, condition: &Condition) -> bool {

@@ -34,6 +34,16 @@ impl<'a> Interpreter<'a> {
         }
     }
 
+    /// Takes the same steps, but judges only the properties that use `before` or `event`. For a
+    /// step into a state that was judged already, the others can say nothing new.
+    pub fn for_judged_targets(model: &'a Model) -> Self {
+        let mut interpreter = Self::new(model);
+        if let Self::Functional(nets) = &mut interpreter {
+            nets.skip_state_properties();
+        }
+        interpreter
+    }
+
     /// Steps are numbered from 0 to below this.
     pub fn step_count(&self) -> StepId {
         match self {

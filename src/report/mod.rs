@@ -2,7 +2,11 @@
 
 pub mod control_table;
 pub mod document;
+pub mod drawing;
 pub mod import_notes;
 pub mod json;
+pub mod playback;
+pub mod proof;
+pub mod state_tree;
 pub mod story;
 pub mod text;

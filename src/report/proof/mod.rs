@@ -1,0 +1,96 @@
+//! A certificate's two reports. They are made from the certificate alone, and always to the same
+//! bytes, so that `verify` can make them again and compare.
+
+mod findings;
+mod sections;
+mod story_board;
+mod viewer;
+
+use super::document::{Block, Document, html, pdf};
+use super::drawing::track::{KEY, TrackDiagram};
+use crate::certificate::{Manifest, PropertyEntry, STATES_FILE};
+use crate::model::{Model, StateTree};
+use crate::source::Result;
+use crate::station::Station;
+
+/// One exploration that the reports show: the whole proof, or a part of a proof by pairs.
+pub struct Exhibit<'a> {
+    /// Its number among the manifest's proofs.
+    pub proof: usize,
+    pub model: Model,
+    pub station: Option<Station>,
+    pub tree: std::borrow::Cow<'a, StateTree>,
+}
+
+pub struct Report<'a> {
+    manifest: &'a Manifest,
+    station: Option<&'a Station>,
+    diagram: Option<TrackDiagram<'a>>,
+    /// Never empty.
+    exhibits: &'a [Exhibit<'a>],
+}
+
+impl<'a> Report<'a> {
+    pub fn new(
+        manifest: &'a Manifest,
+        station: Option<&'a Station>,
+        exhibits: &'a [Exhibit<'a>],
+    ) -> Self {
+        let diagram = station.map(|station| TrackDiagram::new(&station.layout));
+        Self { manifest, station, diagram, exhibits }
+    }
+
+    pub fn html(&self) -> String {
+        let mut opening = [self.postulates(), self.viewer()];
+        // With an accident to show, that comes before what a proof would have assumed.
+        if self.manifest.results.verdict == crate::model::Verdict::Unsafe {
+            opening.reverse();
+        }
+        let rest =
+            [self.findings(false), self.results(), self.scope(), self.inputs(), self.appendices()];
+        html::page(&self.document("Proof report", opening.into_iter().chain(rest)))
+    }
+
+    pub fn pdf(&self) -> Result<Vec<u8>> {
+        let diagram = self.diagram.iter().flat_map(|diagram| {
+            let heading = Block::Heading("Track diagram".to_owned());
+            [heading, Block::Figure(diagram.drawing.clone()), Block::Paragraph(KEY.to_owned())]
+        });
+        let sections = [
+            self.scope(),
+            self.inputs(),
+            self.postulates(),
+            self.results(),
+            diagram.collect(),
+            self.findings(true),
+            self.appendices(),
+            self.signatures(),
+        ];
+        pdf::bytes(&self.document("Proof certificate", sections))
+    }
+
+    fn document(&self, kind: &str, sections: impl IntoIterator<Item = Vec<Block>>) -> Document {
+        let manifest = self.manifest;
+        let named = self
+            .station
+            .map(|station| station.layout.name.as_str())
+            .filter(|name| !name.is_empty());
+        let subject = named.or(manifest.scope.model.rsplit('/').next()).unwrap_or_default();
+        let tree = manifest.files.get(STATES_FILE).map_or("", String::as_str);
+        Document {
+            title: format!("{kind}: {subject}"),
+            footer: format!(
+                "{subject}: {}. Written by railproof {}.\n{STATES_FILE} {tree}",
+                manifest.results.verdict, manifest.tool_version
+            ),
+            landscape: false,
+            blocks: std::iter::once(self.verdict()).chain(sections.into_iter().flatten()).collect(),
+        }
+    }
+
+    /// The exploration that a result comes from, if it is among those shown.
+    fn exhibit_of(&self, entry: &PropertyEntry) -> Option<&Exhibit<'a>> {
+        let proof = self.manifest.proof_of(entry);
+        self.exhibits.iter().find(|exhibit| exhibit.proof == proof)
+    }
+}
