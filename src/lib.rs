@@ -17,6 +17,8 @@ mod engine;
 
 mod explore;
 
+mod checkpoint;
+
 mod analysis;
 
 mod certificate;

@@ -3,7 +3,9 @@
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
 
+use crate::checkpoint::Fingerprint;
 use crate::format::{fpn, pnml};
 use crate::model::Model;
 use crate::source::{Diagnostic, Error, Files, Result};
@@ -25,6 +27,30 @@ pub struct Loaded {
     /// Holds every byte that the model was made from.
     pub files: Files,
     pub warnings: Vec<Diagnostic>,
+}
+
+impl Loaded {
+    /// A hash of the input files, the nets that were made of them and any further `setting`.
+    /// Where the files lie plays no part.
+    pub fn fingerprint(&self, setting: &str) -> Fingerprint {
+        let texts = self
+            .model
+            .system()
+            .map(|system| [fpn::nets_text(system), fpn::properties_text(system)]);
+        let texts = texts.iter().flatten().map(String::as_bytes);
+        let mut hash = Sha256::new();
+        for part in self
+            .files
+            .read_so_far()
+            .map(|(_, bytes)| bytes)
+            .chain(texts)
+            .chain([setting.as_bytes()])
+        {
+            hash.update((part.len() as u64).to_le_bytes());
+            hash.update(part);
+        }
+        hash.finalize().into()
+    }
 }
 
 pub fn load(mut files: Files, request: &Request) -> Result<Loaded> {

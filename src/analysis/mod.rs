@@ -18,7 +18,7 @@ pub fn prove(model: &Model, settings: &Settings) -> Exploration {
 pub fn prove_from(
     model: &Model,
     settings: &Settings,
-    resumed: Option<&Snapshot>,
+    resumed: Option<Snapshot>,
     checkpoints: &mut dyn Checkpoints,
 ) -> Exploration {
     let has_temporal =

@@ -83,7 +83,7 @@ fn interrupt() -> Arc<AtomicBool> {
     }))
 }
 
-fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
     let time = text.parse().ok().and_then(|number| Duration::try_from_secs_f64(number).ok());
     time.ok_or("give a number of seconds, such as 60 or 0.5")
 }

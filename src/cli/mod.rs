@@ -3,6 +3,7 @@
 mod args;
 mod certify;
 mod check;
+mod cluster;
 mod compat;
 mod completions;
 mod console;

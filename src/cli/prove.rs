@@ -1,15 +1,19 @@
 //! `railproof prove`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use super::args::{ExploreArgs, ModelArgs};
+use super::args::{ExploreArgs, ModelArgs, seconds};
+use super::cluster::{self, ClusterArgs};
 use super::{certify, console, pairs};
+use crate::analysis;
+use crate::checkpoint::CheckpointFolder;
 use crate::explore::{Exploration, Scan, Settings};
 use crate::format::fpn;
 use crate::load::Loaded;
 use crate::model::Stop;
 use crate::report::{json, text};
-use crate::source::Result;
+use crate::source::{Diagnostic, Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,6 +42,17 @@ pub struct Args {
     by_pairs: bool,
     #[command(flatten)]
     explore: ExploreArgs,
+    /// Save the work in this folder now and then, at a limit and on Ctrl-C
+    #[arg(long, value_name = "DIR", conflicts_with = "by_pairs", help_heading = "Checkpoints")]
+    checkpoint: Option<PathBuf>,
+    /// Go on from the checkpoint, if the folder holds one
+    #[arg(long, requires = "checkpoint", help_heading = "Checkpoints")]
+    resume: bool,
+    /// The time between checkpoints [default: from 1 s up to 5 minutes, as the run grows]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "checkpoint", help_heading = "Checkpoints")]
+    checkpoint_every: Option<Duration>,
+    #[command(flatten)]
+    cluster: ClusterArgs,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -66,27 +81,110 @@ pub fn run(args: &Args) -> Result<u8> {
             args.json,
         );
     }
+    if scan != Scan::Horizontal && (args.checkpoint.is_some() || args.cluster.cluster.is_some()) {
+        return Err(Error::new(
+            "--checkpoint and --cluster work level by level, so they need --scan horizontal",
+        ));
+    }
     let loaded = args.model.load()?;
     if let Some(station) = &loaded.station {
         console::warn(&station.contradictions);
     }
     console::warn(&loaded.model.system().map(fpn::idle_conditions).unwrap_or_default());
-    let destination = args.certificate.as_deref().map(certify::prepare).transpose()?;
-
-    let proof = crate::analysis::prove(&loaded.model, &settings);
-
-    let printed = print(args, &loaded, &proof);
-    if let Some(destination) = destination {
-        certify::write(destination, &loaded, &proof)?;
+    let member = args.cluster.member(&loaded)?;
+    if let Some(member) = member.as_ref().filter(|member| member.rank > 0) {
+        return cluster::report_share(
+            member.rank,
+            &loaded,
+            &cluster::prove(member, &loaded, &settings)?,
+            args.json,
+        );
     }
-    printed.map(|()| proof.outcome.verdict().exit_code())
+    let destination = args.certificate.as_deref().map(prepare_certificate).transpose()?;
+
+    let (mut saved, mut bytes_sent) = (Ok(()), None);
+    let proof = if let Some(member) = &member {
+        let shared = cluster::prove(member, &loaded, &settings)?;
+        bytes_sent = Some(shared.bytes_sent);
+        shared.proof
+    } else if let Some(folder) = &args.checkpoint {
+        let proof;
+        (proof, saved) = prove_with_checkpoints(args, folder, &loaded, &settings)?;
+        proof
+    } else {
+        analysis::prove(&loaded.model, &settings)
+    };
+
+    // The verdict is shown, and each output attempted, whatever happens to the others.
+    let printed = print(args, &loaded, &proof, bytes_sent);
+    let certified =
+        destination.map_or(Ok(()), |destination| certify::write(destination?, &loaded, &proof));
+    printed.and(certified).and(saved).map(|()| proof.outcome.verdict().exit_code())
 }
 
-fn print(args: &Args, loaded: &Loaded, proof: &Exploration) -> Result<()> {
+/// A folder that holds something else is refused. One that cannot be written is reported at once,
+/// and the proof goes on without it.
+fn prepare_certificate(folder: &Path) -> Result<Result<certify::Destination>> {
+    match certify::prepare(folder) {
+        Err(refusal) if folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) => {
+            Err(refusal)
+        }
+        Err(failure) => {
+            warn_unwritten(&failure);
+            Ok(Err(failure))
+        }
+        ready => Ok(ready),
+    }
+}
+
+fn warn_unwritten(failure: &Error) {
+    let warning =
+        |fault: &Diagnostic| Diagnostic::warning(format!("{}; the proof goes on", fault.message));
+    console::warn(&failure.0.iter().map(warning).collect::<Vec<_>>());
+}
+
+/// The proof, and whether its last checkpoint was written.
+fn prove_with_checkpoints(
+    args: &Args,
+    folder: &Path,
+    loaded: &Loaded,
+    settings: &Settings,
+) -> Result<(Exploration, Result<()>)> {
+    let (mut checkpoints, found) = CheckpointFolder::open(
+        folder,
+        &loaded.model,
+        loaded.fingerprint(""),
+        args.checkpoint_every,
+        &warn_unwritten,
+    )?;
+    let states = found.as_ref().map(|snapshot| text::counted(snapshot.tree.states(), "state"));
+    match (states, args.resume) {
+        (Some(states), true) => console::note(&format!("resuming from {states}")),
+        (Some(states), false) => {
+            console::note(&format!("starting afresh; --resume would go on from {states}"))
+        }
+        (None, true) => {
+            console::note(&format!("{} holds no checkpoint; starting afresh", folder.display()))
+        }
+        (None, false) => {}
+    }
+    let proof = analysis::prove_from(
+        &loaded.model,
+        settings,
+        found.filter(|_| args.resume),
+        &mut checkpoints,
+    );
+    Ok((proof, checkpoints.failure.map_or(Ok(()), Err)))
+}
+
+fn print(args: &Args, loaded: &Loaded, proof: &Exploration, bytes_sent: Option<u64>) -> Result<()> {
     let advice = advice(args, loaded, &proof.outcome.stop);
     if args.json {
         let mut object = json::proof(&loaded.model, &proof.outcome, &proof.scans);
         object["advice"] = advice.into();
+        if let Some(bytes) = bytes_sent {
+            object["bytes_sent"] = bytes.into();
+        }
         return console::print_json(&object);
     }
     let mut text = text::proof(&loaded.model, &proof.outcome, &proof.scans);
@@ -97,7 +195,7 @@ fn print(args: &Args, loaded: &Loaded, proof: &Exploration) -> Result<()> {
 }
 
 /// What to try after a limit.
-fn advice(_args: &Args, loaded: &Loaded, stop: &Stop) -> Vec<&'static str> {
+fn advice(args: &Args, loaded: &Loaded, stop: &Stop) -> Vec<&'static str> {
     let mut advice = match stop {
         Stop::StateLimit => vec!["Raise --max-states."],
         Stop::TimeLimit => vec!["Raise --max-time."],
@@ -107,6 +205,10 @@ fn advice(_args: &Args, loaded: &Loaded, stop: &Stop) -> Vec<&'static str> {
         Stop::Interrupted => Vec::new(),
         _ => return Vec::new(),
     };
+    advice.push(match args.checkpoint {
+        Some(_) => "Go on from the checkpoint with --resume.",
+        None => "Keep the work of a run that stops with --checkpoint DIR.",
+    });
     if loaded.station.is_some() {
         advice.push("Prove the station in parts with --by-pairs, or some of it with --routes.");
     }

@@ -77,7 +77,7 @@ pub struct Flag {
 }
 
 /// A marking with more tokens than its fields hold.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Overflow(pub Vec<u64>);
 
 /// The last word of a record whose state was reached by no known step.

@@ -12,7 +12,7 @@ use super::store::Shard;
 use super::unbounded::PumpWatch;
 use super::{Checkpoints, Halt, Job};
 use crate::engine::{Stepper, Successors, origin};
-use crate::model::{Counts, StateTree, Stop, TreeEdge};
+use crate::model::{StateTree, Stop, TreeEdge};
 
 pub struct Horizontal<'a> {
     job: &'a Job<'a>,
@@ -63,12 +63,17 @@ impl<'a> Horizontal<'a> {
     ) -> Result<(), Halt> {
         let mut pumps = PumpWatch::new(self.job.model);
         loop {
-            if self.advance(snapshot.ledger.counts.expanded)? {
+            if self.advance(snapshot.ledger.counts.expanded) {
                 snapshot.ledger.level_start = snapshot.ledger.counts;
                 if self.level.is_empty() || enough(&snapshot.ledger) {
                     return Ok(());
                 }
-                pumps.look(self.job.engine.layout(), &self.level, self.first, &snapshot.tree)?;
+                pumps.look(
+                    self.job.engine.layout(),
+                    &self.level,
+                    &snapshot.tree,
+                    |position, _| self.first + position as u64,
+                )?;
             }
             self.one_round(snapshot)?;
             let counts = snapshot.ledger.counts;
@@ -92,65 +97,35 @@ impl<'a> Horizontal<'a> {
     }
 
     /// Moves to the next level if this one is all expanded.
-    fn advance(&mut self, expanded: u64) -> Result<bool, Stop> {
+    fn advance(&mut self, expanded: u64) -> bool {
         let finished = expanded == self.level_end();
         if finished {
-            std::mem::swap(&mut self.level, &mut self.next);
+            Pages::recycle(&mut self.level, &mut self.next);
             self.first = expanded;
-            // Past its widest level, a scan needs the memory for its store.
-            if self.next.bytes() > 2 * Pages::<u64>::cost(self.level.len()) + (16 << 20) {
-                self.next = Pages::default();
-            }
-            self.next.resize(0, |_| Ok(()))?;
         }
-        Ok(finished)
+        finished
     }
 
     fn one_round(&mut self, Snapshot { ledger, tree }: &mut Snapshot) -> Result<(), Halt> {
         let (stride, start) = (self.job.engine.layout().stride(), ledger.counts.expanded);
-        let room = self
-            .job
-            .settings
-            .limits
-            .states
-            .map_or(u64::MAX, |most| most.saturating_sub(ledger.counts.states));
-        let states = self.round.capacity(room).min((self.level_end() - start) as usize);
+        let room = self.job.room(&ledger.counts);
+        let states = self.round.capacity(room, 1.0).min((self.level_end() - start) as usize);
         let records = &self.level[(start - self.first) as usize * stride..];
         self.round.expand(states, |stepper, range, found| {
             stepper.expand(&records[range.start * stride..range.end * stride], found)
         })?;
-        self.overflow()?;
-
-        // Nothing is entered in the ledger until the round is sure to count.
-        let mut counts = Counts { expanded: start + states as u64, ..ledger.counts };
-        let mut marks = Vec::new();
-        for chunk in self.round.chunks() {
-            counts.transitions += chunk.found.transitions;
-            counts.deadlocks += chunk.found.deadlocks;
-            let source = |position| start + chunk.sources.start as u64 + u64::from(position);
-            marks.extend(chunk.found.flags.iter().map(|flag| {
-                (flag.property, Mark::Step { source: source(flag.source), step: flag.step })
-            }));
+        let tally =
+            self.round.tally(|source, step| Mark::Step { source: start + source as u64, step })?;
+        ledger.refuse_if_unsafe(self.job.model, &tally)?;
+        let new = self.round.store()?;
+        if new > room {
+            return Err(Stop::StateLimit.into());
         }
-        let is_unsafe = marks.iter().any(|&(property, _)| self.job.is_safety(property));
-        if !is_unsafe {
-            let new = self.round.store()?;
-            if new > room {
-                return Err(Stop::StateLimit.into());
-            }
-            self.budget.claim(states + 2 * new as usize)?;
-            self.round.gather(&mut self.next)?;
-            self.round.extend(tree);
-            let depth = ledger.level_start.depth + u64::from(!self.next.is_empty());
-            ledger.counts = Counts { states: counts.states + new, depth, ..counts };
-        }
-        marks.into_iter().for_each(|(property, mark)| ledger.mark(property, mark));
-        if is_unsafe { Err(Stop::Unsafe.into()) } else { Ok(()) }
-    }
-
-    fn overflow(&self) -> Result<(), Halt> {
-        let overflow = self.round.chunks().iter().find_map(|chunk| chunk.found.overflow.clone());
-        overflow.map_or(Ok(()), |overflow| Err(Halt::Overflow(overflow)))
+        self.budget.claim(states + 2 * new as usize)?;
+        self.round.gather(&mut self.next)?;
+        self.round.extend(tree);
+        ledger.enter(states as u64, tally, new);
+        Ok(())
     }
 
     /// Fills the store and the levels from a tree, taking only the steps that are its edges.
@@ -158,18 +133,18 @@ impl<'a> Horizontal<'a> {
         let (words, mut start) = (self.job.engine.layout().words, 0);
         let mut remaining = tree.edges().peekable();
         while start < tree.expanded() {
-            self.advance(start)?;
+            self.advance(start);
             let end = self
                 .level_end()
                 .min(tree.expanded())
-                .min(start + self.round.capacity(u64::MAX) as u64);
+                .min(start + self.round.capacity(u64::MAX, 1.0) as u64);
             let edges: Vec<TreeEdge> =
                 std::iter::from_fn(|| remaining.next_if(|edge| edge.parent < end)).collect();
             let records = &self.level[(start - self.first) as usize * (words + 1)..];
             self.round.expand((end - start) as usize, |stepper, range, found| {
                 follow(stepper, &edges, start, range, records, words, found)
             })?;
-            self.overflow()?;
+            self.round.overflow()?;
             if self.round.store()? != edges.len() as u64 {
                 return Err(Stop::Fault(
                     "the checkpoint's state tree does not fit these nets".to_owned(),

@@ -26,6 +26,26 @@ pub struct Ledger {
     pub fired: Vec<bool>,
 }
 
+/// What expanding some states found, apart from their successors.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Tally {
+    pub transitions: u64,
+    pub deadlocks: u64,
+    /// Each with the index of its property.
+    pub marks: Vec<(usize, Mark)>,
+}
+
+impl Tally {
+    pub fn sum(parts: impl IntoIterator<Item = Self>) -> Self {
+        parts.into_iter().fold(Self::default(), |mut sum, part| {
+            sum.transitions += part.transitions;
+            sum.deadlocks += part.deadlocks;
+            sum.marks.extend(part.marks);
+            sum
+        })
+    }
+}
+
 /// All that it takes to go on with a horizontal scan.
 #[derive(Clone, Debug)]
 pub struct Snapshot {
@@ -50,6 +70,20 @@ impl Snapshot {
         Self { ledger: Ledger { counts, level_start: counts, marks: marks.collect(), fired }, tree }
     }
 
+    /// Whether a snapshot from a file has the shape of one that a scan of this model would save.
+    pub fn fits(&self, model: &Model) -> bool {
+        let Ledger { counts, level_start, marks, fired } = &self.ledger;
+        let start = Self::initial(model, &Interpreter::new(model).initial_step()).ledger;
+        let in_tree =
+            |mark: &Mark| !matches!(mark, Mark::Step { source, .. } if *source >= counts.expanded);
+        (marks.len(), fired.len()) == (start.marks.len(), start.fired.len())
+            && (counts.states, counts.expanded) == (self.tree.states(), self.tree.expanded())
+            && (level_start.expanded..=level_start.states).contains(&counts.expanded)
+            && counts.transitions.max(counts.deadlocks).max(level_start.depth) < u64::MAX / 2
+            && marks.iter().flatten().all(in_tree)
+            && self.ledger.first_unsafe(model).is_none()
+    }
+
     /// Judges the properties. An `unsafe` scan is cut back to the start of its level, so that its
     /// counts do not depend on how far other threads had come.
     pub fn conclude(mut self, model: &Model, mut stop: Stop) -> (Outcome, StateTree) {
@@ -58,7 +92,6 @@ impl Snapshot {
             stop = Stop::Unsafe;
             self.ledger.counts = self.ledger.level_start;
         }
-        self.tree.truncate(self.ledger.counts.expanded);
         let interpreter = Interpreter::new(model);
         let mut traces = Vec::new();
         for (index, mark) in self.ledger.marks.iter().enumerate() {
@@ -87,14 +120,42 @@ impl Snapshot {
                 traces.push(steps.map(|steps| Trace { steps, loops_to: None }));
             }
         }
+        self.tree.truncate(self.ledger.counts.expanded);
         (self.ledger.outcome(model, stop, traces), self.tree)
     }
 }
 
 impl Ledger {
-    pub fn mark(&mut self, property: usize, mark: Mark) {
-        let first = &mut self.marks[property];
-        *first = Some(first.map_or(mark, |first| first.min(mark)));
+    fn mark(&mut self, tally: &Tally) {
+        for &(property, mark) in &tally.marks {
+            let first = &mut self.marks[property];
+            *first = Some(first.map_or(mark, |first| first.min(mark)));
+        }
+    }
+
+    /// Ends the scan, with the round's marks entered, if a step broke a safety property.
+    pub fn refuse_if_unsafe(&mut self, model: &Model, tally: &Tally) -> Result<(), Stop> {
+        if tally
+            .marks
+            .iter()
+            .all(|&(property, _)| model.properties()[property].kind != PropertyKind::Safety)
+        {
+            return Ok(());
+        }
+        self.mark(tally);
+        Err(Stop::Unsafe)
+    }
+
+    /// Enters a round once it is sure to count: its states are expanded, and the new ones stored.
+    pub fn enter(&mut self, expanded: u64, tally: Tally, new_states: u64) {
+        self.mark(&tally);
+        self.counts.expanded += expanded;
+        self.counts.transitions += tally.transitions;
+        self.counts.deadlocks += tally.deadlocks;
+        self.counts.states += new_states;
+        if new_states > 0 {
+            self.counts.depth = self.level_start.depth + 1;
+        }
     }
 
     pub fn first_unsafe(&self, model: &Model) -> Option<Mark> {

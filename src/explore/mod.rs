@@ -1,6 +1,7 @@
 //! Stores, the two scans, limits and shortest traces. It knows nothing of railways or files.
 
 mod budget;
+mod cluster;
 mod crew;
 mod horizontal;
 mod ledger;
@@ -16,16 +17,17 @@ mod tokens;
 mod unbounded;
 mod vertical;
 
-pub use ledger::{Ledger, Mark, Snapshot};
+pub use cluster::{Cluster, JoinFailure, Member};
+pub use ledger::{Ledger, Snapshot};
 pub use settings::{Limits, Progress, Scan, Settings};
 pub use space::{StateGraph, StateSpace};
 pub use tokens::{TokenMaxima, explore_counting_tokens};
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::engine::{self, Engine, Overflow, TokenBounds};
 use crate::interpreter::Interpreter;
-use crate::model::{Model, Outcome, PropertyKind, StateTree, Stop};
+use crate::model::{Counts, Model, Outcome, PropertyKind, StateTree, Stop};
 
 /// What an exploration found. Temporal properties are left `unknown`.
 pub struct Exploration {
@@ -44,6 +46,20 @@ pub struct ScanCost {
     pub bytes: u64,
     /// A large vertical scan does not learn the depth.
     pub knows_depth: bool,
+}
+
+impl ScanCost {
+    fn new(scan: Scan, counts: Counts, started: Instant, bytes: usize) -> Self {
+        let (states, transitions, time) = (counts.states, counts.transitions, started.elapsed());
+        Self {
+            scan,
+            states,
+            transitions,
+            time,
+            bytes: bytes as u64,
+            knows_depth: scan == Scan::Horizontal,
+        }
+    }
 }
 
 /// Where a horizontal scan keeps its work.
@@ -73,13 +89,14 @@ pub fn explore(model: &Model, settings: &Settings) -> Exploration {
 pub fn explore_from(
     model: &Model,
     settings: &Settings,
-    resumed: Option<&Snapshot>,
+    mut resumed: Option<Snapshot>,
     checkpoints: &mut dyn Checkpoints,
 ) -> Exploration {
     scan_with(model, settings, |job, start| match settings.scan {
         Scan::Horizontal => {
-            Ok(scans::horizontal(job, resumed.unwrap_or(start).clone(), checkpoints, |_| false)?
-                .conclude(job))
+            // After an overflow the snapshot is still whole, so the wider engine goes on from it.
+            let snapshot = resumed.get_or_insert_with(|| start.clone());
+            Ok(scans::horizontal_from(job, snapshot, checkpoints, |_| false)?.conclude(job))
         }
         Scan::Vertical => scans::vertical(job, start),
         Scan::Both => scans::both(job, start),
@@ -104,13 +121,17 @@ fn scan_with(
     } else {
         Err(Stop::NothingExplored)
     };
-    scanned.map(|(exploration, _)| exploration).unwrap_or_else(|stop| {
-        let (outcome, tree) = start.conclude(model, stop);
-        Exploration { outcome, tree, scans: Vec::new() }
-    })
+    scanned.map_or_else(|stop| never_begun(model, stop), |(exploration, _)| exploration)
 }
 
-/// Starts `work` again with wider fields each time that one overflows.
+/// The result of a run that stopped after the initial step.
+pub fn never_begun(model: &Model, stop: Stop) -> Exploration {
+    let start = Snapshot::initial(model, &Interpreter::new(model).initial_step());
+    let (outcome, tree) = start.conclude(model, stop);
+    Exploration { outcome, tree, scans: Vec::new() }
+}
+
+/// Calls `work` again with wider fields each time that one overflows.
 fn with_wide_enough_engine<'a, R>(
     model: &'a Model,
     mut work: impl FnMut(&dyn Engine) -> Result<R, Overflow>,
@@ -136,12 +157,18 @@ struct Job<'a> {
 }
 
 impl Job<'_> {
+    /// How many more states may be stored.
+    fn room(&self, counts: &Counts) -> u64 {
+        self.settings.limits.states.map_or(u64::MAX, |most| most.saturating_sub(counts.states))
+    }
+
     fn is_safety(&self, property: usize) -> bool {
         self.model.properties()[property].kind == PropertyKind::Safety
     }
 }
 
 /// Why a scan ends before its frontier is empty.
+#[derive(serde::Serialize, serde::Deserialize)]
 enum Halt {
     Stop(Stop),
     Overflow(Overflow),

@@ -59,6 +59,16 @@ impl<T: Pod> Pages<T> {
         Ok(())
     }
 
+    /// Makes the next level the current one, and the current one's memory the next's.
+    pub fn recycle(current: &mut Self, next: &mut Self) {
+        std::mem::swap(current, next);
+        next.len = 0;
+        // Past its widest level, a scan needs the memory for its store.
+        if next.touched > Self::cost(current.len) + (8 << 20) {
+            *next = Self::default();
+        }
+    }
+
     fn grow(&mut self, bytes: usize) -> std::io::Result<()> {
         if bytes <= MAPPED_FROM {
             self.heap.resize(bytes / size_of::<T>(), T::zeroed());

@@ -8,19 +8,25 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use super::Halt;
 use super::budget::Budget;
 use super::crew::Crew;
+use super::ledger::{Mark, Tally};
 use super::pages::Pages;
 use super::store::{Candidate, Shard, scatter, shards_for};
 use crate::engine::{Engine, NO_ORIGIN, Stepper, Successors, source_and_step, unrolled};
-use crate::model::{StateTree, Stop};
+use crate::model::{StateTree, StepId, Stop};
 
 /// The most states in a chunk, and chunks in a round for each thread.
 const CHUNK_STATES: usize = 2048;
 const CHUNKS_A_THREAD: usize = 24;
 
-/// Fewer steps than this are not worth waking a thread for.
-const PARALLEL_FROM: usize = 8192;
+/// Fewer steps than this are not worth waking a thread for. Unit tests share out small nets too.
+const PARALLEL_FROM: usize = if cfg!(test) { 64 } else { 8192 };
+
+pub trait Expand: Fn(&mut dyn Stepper, Range<usize>, &mut Successors) + Sync {}
+
+impl<F: Fn(&mut dyn Stepper, Range<usize>, &mut Successors) + Sync> Expand for F {}
 
 #[derive(Default)]
 #[repr(align(128))]
@@ -30,7 +36,8 @@ pub struct Chunk {
     pub found: Successors,
     buckets: Vec<Vec<Candidate>>,
     winners: Vec<u64>,
-    children: usize,
+    /// How many of its successors are new.
+    pub children: usize,
     tree: Vec<u8>,
 }
 
@@ -72,12 +79,13 @@ impl<'a> Round<'a> {
         }
     }
 
-    /// The most states that a round may expand, if no more than `room` new ones are wanted.
-    pub fn capacity(&self, room: u64) -> usize {
-        let by_memory = self.budget.scratch() / (8 * self.words + 24);
-        let successors = by_memory.min(usize::try_from(room).unwrap_or(usize::MAX));
-        (successors / self.most_steps)
-            .clamp(1, CHUNK_STATES * CHUNKS_A_THREAD * self.steppers.len())
+    /// The most states that a round may expand, if no more than `room` new ones are wanted. `scale`
+    /// is 1 where all its successors stay in this process.
+    pub fn capacity(&self, room: u64, scale: f64) -> usize {
+        let by_memory = self.budget.scratch() / (8 * self.words + 24) / self.most_steps;
+        let usual = by_memory.min(CHUNK_STATES * CHUNKS_A_THREAD * self.steppers.len());
+        let by_room = usize::try_from(room).unwrap_or(usize::MAX) / self.most_steps;
+        ((usual as f64 * scale) as usize).min(by_room).max(1)
     }
 
     /// Stores the initial state as the first level.
@@ -90,10 +98,25 @@ impl<'a> Round<'a> {
     }
 
     /// Phase 1. `expand` makes the successors of a range of the round's states.
-    pub fn expand(
+    pub fn expand(&mut self, states: usize, expand: impl Expand) -> Result<(), Stop> {
+        let words = self.words;
+        self.fill_chunks(states, |stepper, chunk| {
+            expand(stepper, chunk.sources.clone(), &mut chunk.found);
+            scatter(&chunk.found.records, words, &mut chunk.buckets);
+        })
+    }
+
+    /// Phase 1 for successors that are to be stored elsewhere.
+    pub fn expand_only(&mut self, states: usize, expand: impl Expand) -> Result<(), Stop> {
+        self.fill_chunks(states, |stepper, chunk| {
+            expand(stepper, chunk.sources.clone(), &mut chunk.found)
+        })
+    }
+
+    fn fill_chunks(
         &mut self,
         states: usize,
-        expand: impl Fn(&mut dyn Stepper, Range<usize>, &mut Successors) + Sync,
+        fill: impl Fn(&mut dyn Stepper, &mut Chunk) + Sync,
     ) -> Result<(), Stop> {
         self.hands = if states * self.most_steps < PARALLEL_FROM {
             1
@@ -104,7 +127,7 @@ impl<'a> Round<'a> {
         let size =
             (states / pieces).max(PARALLEL_FROM / 4 / self.most_steps).clamp(1, CHUNK_STATES);
         self.used = states.div_ceil(size);
-        let (words, budget, shards) = (self.words, self.budget, self.keepers.len());
+        let (budget, shards) = (self.budget, self.keepers.len());
         if self.chunks.len() < self.used {
             self.chunks.resize_with(self.used, || Chunk {
                 buckets: vec![Vec::new(); shards],
@@ -119,14 +142,34 @@ impl<'a> Round<'a> {
             }
             chunk.sources = index * size..states.min((index + 1) * size);
             chunk.found.clear();
-            expand(&mut **stepper, chunk.sources.clone(), &mut chunk.found);
-            scatter(&chunk.found.records, words, &mut chunk.buckets);
+            fill(&mut **stepper, chunk);
         });
         stopped.into_inner().map_or(Ok(()), Err)
     }
 
     pub fn chunks(&self) -> &[Chunk] {
         &self.chunks[..self.used]
+    }
+
+    pub fn overflow(&self) -> Result<(), Halt> {
+        let overflow = self.chunks().iter().find_map(|chunk| chunk.found.overflow.clone());
+        overflow.map_or(Ok(()), |overflow| Err(Halt::Overflow(overflow)))
+    }
+
+    /// What phase 1 found. `mark` names a step out of one of the round's states.
+    pub fn tally(&self, mark: impl Fn(usize, StepId) -> Mark) -> Result<Tally, Halt> {
+        self.overflow()?;
+        Ok(Tally::sum(self.chunks().iter().map(|Chunk { sources, found, .. }| {
+            let marks = found
+                .flags
+                .iter()
+                .map(|flag| (flag.property, mark(sources.start + flag.source as usize, flag.step)));
+            Tally {
+                transitions: found.transitions,
+                deadlocks: found.deadlocks,
+                marks: marks.collect(),
+            }
+        })))
     }
 
     /// Phase 2. Tells how many states are new.

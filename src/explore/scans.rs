@@ -34,7 +34,7 @@ impl Levels {
     }
 }
 
-fn stop_of(halt: Option<Halt>) -> Result<Stop, Overflow> {
+pub fn stop_of(halt: Option<Halt>) -> Result<Stop, Overflow> {
     match halt {
         None => Ok(Stop::Complete),
         Some(Halt::Stop(stop)) => Ok(stop),
@@ -42,39 +42,38 @@ fn stop_of(halt: Option<Halt>) -> Result<Stop, Overflow> {
     }
 }
 
-fn cost(scan: Scan, counts: Counts, started: Instant, bytes: usize) -> ScanCost {
-    let (states, transitions) = (counts.states, counts.transitions);
-    ScanCost {
-        scan,
-        states,
-        transitions,
-        time: started.elapsed(),
-        bytes: bytes as u64,
-        knows_depth: scan == Scan::Horizontal,
-    }
-}
-
 /// If `enough` ends it early, its stop is still `Complete`: the caller knows better.
 pub fn horizontal(
     job: &Job,
-    mut snapshot: Snapshot,
+    start: &Snapshot,
+    enough: impl Fn(&Ledger) -> bool,
+) -> Result<Levels, Overflow> {
+    horizontal_from(job, &mut start.clone(), &mut NoCheckpoints, enough)
+}
+
+/// Takes the snapshot for its result, unless a field overflows.
+pub fn horizontal_from(
+    job: &Job,
+    snapshot: &mut Snapshot,
     checkpoints: &mut dyn Checkpoints,
     enough: impl Fn(&Ledger) -> bool,
 ) -> Result<Levels, Overflow> {
     let (started, budget) = (Instant::now(), Budget::new(&job.settings.limits));
     let mut scan = Horizontal::new(job, &budget);
-    let stop = stop_of(scan.run(&mut snapshot, checkpoints, enough).err())?;
+    let stop = stop_of(scan.run(snapshot, checkpoints, enough).err())?;
     let (shards, bytes) = scan.finish();
     if stop.is_limit() {
-        checkpoints.save(&snapshot);
+        checkpoints.save(snapshot);
     }
     let tree_bytes: usize = snapshot.tree.bytes().map(<[u8]>::len).sum();
-    let cost = cost(Scan::Horizontal, snapshot.ledger.counts, started, bytes + tree_bytes);
+    let cost = ScanCost::new(Scan::Horizontal, snapshot.ledger.counts, started, bytes + tree_bytes);
+    let snapshot =
+        Snapshot { ledger: snapshot.ledger.clone(), tree: std::mem::take(&mut snapshot.tree) };
     Ok(Levels { snapshot, stop, shards, cost })
 }
 
-fn whole_horizontal(job: &Job, start: &Snapshot) -> Result<Levels, Overflow> {
-    horizontal(job, start.clone(), &mut NoCheckpoints, |_| false)
+pub fn whole_horizontal(job: &Job, start: &Snapshot) -> Result<Levels, Overflow> {
+    horizontal(job, start, |_| false)
 }
 
 fn timed_survey(job: &Job, start: &Snapshot) -> Result<(Survey, Stop, ScanCost), Overflow> {
@@ -90,7 +89,7 @@ fn timed_survey(job: &Job, start: &Snapshot) -> Result<(Survey, Stop, ScanCost),
         .iter_mut()
         .zip(&start.ledger.fired)
         .for_each(|(fired, initially)| *fired |= initially);
-    let cost = cost(Scan::Vertical, found.counts, started, found.bytes);
+    let cost = ScanCost::new(Scan::Vertical, found.counts, started, found.bytes);
     stop_of(found.halt.take()).map(|stop| (found, stop, cost))
 }
 
@@ -158,7 +157,7 @@ pub fn vertical(job: &Job, start: &Snapshot) -> Result<Exploration, Overflow> {
         }
         levels.conclude(job)
     } else {
-        let mut levels = horizontal(job, start.clone(), &mut NoCheckpoints, traced)?;
+        let mut levels = horizontal(job, start, traced)?;
         if levels.stop != Stop::Complete && (stop == Stop::Complete || !levels.stop.is_limit()) {
             levels.conclude(job)
         } else {

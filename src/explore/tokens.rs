@@ -1,7 +1,7 @@
 //! The most tokens that a place, and a whole marking, ever hold.
 
 use super::store::Shard;
-use super::{Exploration, NoCheckpoints, Settings, scan_with, scans};
+use super::{Exploration, Settings, scan_with, scans};
 use crate::engine::Layout;
 use crate::model::Model;
 
@@ -15,7 +15,7 @@ pub struct TokenMaxima {
 pub fn explore_counting_tokens(model: &Model, settings: &Settings) -> (Exploration, TokenMaxima) {
     let mut most = TokenMaxima::default();
     let exploration = scan_with(model, settings, |job, start| {
-        let levels = scans::horizontal(job, start.clone(), &mut NoCheckpoints, |_| false)?;
+        let levels = scans::whole_horizontal(job, start)?;
         let planes = planes(job.engine.layout());
         let each =
             crate::parallel::map(settings.threads, &levels.shards, |shard| maxima(shard, &planes));

@@ -39,31 +39,31 @@ impl<'a> PumpWatch<'a> {
         self.net.is_some()
     }
 
-    /// Now and then, searches the way to a full marking of a level for a pump.
+    /// Now and then, searches the way to a full marking of a level for a pump. `number` gives the
+    /// number of the state in a record at a position.
     pub fn look(
         &mut self,
         layout: &Layout,
         level: &[u64],
-        first: u64,
         tree: &StateTree,
+        number: impl Fn(usize, &[u64]) -> u64,
     ) -> Result<(), Stop> {
         let Some(net) = self.net.filter(|_| tree.states() >= self.due) else { return Ok(()) };
         self.due = tree.states() + tree.states() / 2;
         let records = level.chunks_exact(layout.stride());
-        let stretch = records.len().div_ceil(SAMPLES);
+        let stretch = records.len().div_ceil(SAMPLES).max(1);
         let tokens =
             |record| layout.fields.iter().map(|field| u64::from(field.read(record))).sum::<u64>();
         let fullest = records
             .enumerate()
             .step_by(stretch)
-            .map(|(position, record)| (tokens(record), position))
+            .map(|(position, record)| (tokens(record), number(position, record)))
             .max();
-        let Some((tokens, position)) = fullest.filter(|&(tokens, _)| tokens > self.most_tokens)
-        else {
+        let Some((tokens, state)) = fullest.filter(|&(tokens, _)| tokens > self.most_tokens) else {
             return Ok(());
         };
         self.most_tokens = tokens;
-        pump(net, &tree.path(first + position as u64)).map_or(Ok(()), Err)
+        pump(net, &tree.path(state)).map_or(Ok(()), Err)
     }
 }
 

@@ -1,8 +1,10 @@
 //! Readers and writers, a file or folder a format.
 
+pub mod binary;
 pub mod dot;
 mod drawing;
 pub mod fpn;
+pub mod hosts;
 pub mod library;
 pub mod mcc;
 pub mod pnml;

@@ -10,6 +10,15 @@ pub struct Ran {
 }
 
 impl Ran {
+    pub fn of(output: &std::process::Output) -> Self {
+        let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+        Self {
+            code: output.status.code().unwrap_or(-1),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
+    }
+
     pub fn json(&self) -> serde_json::Value {
         serde_json::from_str(&self.stdout)
             .unwrap_or_else(|_| panic!("not JSON:\n{}\n{}", self.stdout, self.stderr))
@@ -42,10 +51,7 @@ pub fn command(folder: &Path, args: &[&str]) -> Command {
 }
 
 pub fn finish(command: &mut Command) -> Ran {
-    let output = command.output().unwrap();
-    let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
-    let code = output.status.code().unwrap_or(-1);
-    Ran { code, stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    Ran::of(&command.output().unwrap())
 }
 
 /// Runs the binary at the top of the project.

@@ -1,5 +1,5 @@
 //! How many bits each place gets. It is a guess: a marking that does not fit is reported as an
-//! overflow, and the exploration starts again with wider fields.
+//! overflow, and the exploration goes on with wider fields.
 
 use super::rule::Rule;
 use crate::engine::Overflow;

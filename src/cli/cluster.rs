@@ -1,0 +1,95 @@
+//! `railproof prove --cluster`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde_json::json;
+
+use super::args::seconds;
+use super::console;
+use crate::explore::{self, Cluster, Exploration, JoinFailure, Member, Settings};
+use crate::format::hosts;
+use crate::load::Loaded;
+use crate::model::{Stop, Verdict};
+use crate::report::text::stop_reason;
+use crate::source::{Error, Files, Result};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Several machines")]
+pub struct ClusterArgs {
+    /// Share the proof among the processes in this file, one address:port a line. The link is for
+    /// a trusted network
+    #[arg(long, value_name = "HOSTS", requires = "rank", conflicts_with_all = ["by_pairs", "checkpoint"])]
+    pub cluster: Option<PathBuf>,
+    /// This process's line in the hosts file, from 0. Rank 0 prints the result
+    #[arg(long, value_name = "N", requires = "cluster")]
+    rank: Option<usize>,
+    /// How long to wait for the other processes to start
+    #[arg(long, value_name = "SECONDS", default_value = "20", value_parser = seconds, requires = "cluster")]
+    cluster_wait: Duration,
+}
+
+impl ClusterArgs {
+    pub fn member(&self, loaded: &Loaded) -> Result<Option<Member>> {
+        let (Some(path), Some(rank)) = (&self.cluster, self.rank) else { return Ok(None) };
+        let hosts = hosts::read(&Files::on_disk().text(path)?)?;
+        if rank >= hosts.len() {
+            let last = hosts.len() - 1;
+            return Err(Error::new(format!(
+                "there is no rank {rank}: {} lists ranks 0 to {last}",
+                path.display()
+            )));
+        }
+        // Packed states travel as they lie in memory, so the byte order must match too.
+        let setting =
+            format!("{} {:?} {}", env!("CARGO_PKG_VERSION"), 1u16.to_ne_bytes(), hosts.len());
+        Ok(Some(Member {
+            hosts,
+            rank,
+            fingerprint: loaded.fingerprint(&setting),
+            wait: self.cluster_wait,
+        }))
+    }
+}
+
+/// The proof, and the bytes that this process sent. On other ranks than 0 it holds only a stop.
+pub struct Shared {
+    pub proof: Exploration,
+    pub bytes_sent: u64,
+    verdict: std::result::Result<Verdict, Stop>,
+}
+
+pub fn prove(member: &Member, loaded: &Loaded, settings: &Settings) -> Result<Shared> {
+    let mut cluster = match Cluster::join(member, settings) {
+        Ok(cluster) => cluster,
+        Err(JoinFailure::Refused(cause)) => return Err(Error::new(cause)),
+        Err(JoinFailure::Stopped(stop)) => {
+            return Ok(Shared {
+                proof: explore::never_begun(&loaded.model, stop.clone()),
+                bytes_sent: 0,
+                verdict: Err(stop),
+            });
+        }
+    };
+    let mut proof = cluster.explore(&loaded.model, settings);
+    crate::analysis::temporal::judge(&loaded.model, &mut proof, settings);
+    let bytes_sent = cluster.bytes_sent();
+    let verdict = cluster.part(proof.outcome.verdict());
+    Ok(Shared { proof, bytes_sent, verdict })
+}
+
+/// What the other ranks than 0 say, and their exit code.
+pub fn report_share(rank: usize, loaded: &Loaded, shared: &Shared, as_json: bool) -> Result<u8> {
+    let (verdict, reason) = match &shared.verdict {
+        Ok(verdict) => (*verdict, "rank 0 has the result".to_owned()),
+        Err(stop) => (Verdict::Inconclusive, stop_reason(&loaded.model, stop)),
+    };
+    if as_json {
+        console::print_json(
+            &json!({"verdict": verdict, "reason": reason, "rank": rank, "bytes_sent": shared.bytes_sent}),
+        )?;
+    } else {
+        console::note(&format!("rank {rank}: {verdict}: {reason}"));
+    }
+    Ok(verdict.exit_code())
+}

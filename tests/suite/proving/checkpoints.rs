@@ -1,0 +1,75 @@
+use std::path::Path;
+use std::process::Stdio;
+use std::time::Duration;
+
+use super::{CROSSING, JUNCTION, prove, proving, result};
+use crate::support::Scratch;
+
+pub fn wait_for(file: &Path) {
+    let appeared = (0..60_000).any(|_| {
+        std::thread::sleep(Duration::from_millis(1));
+        file.exists()
+    });
+    assert!(appeared, "{} never appeared", file.display());
+}
+
+#[test]
+fn a_proof_killed_at_random_moments_ends_like_an_unbroken_one() {
+    let scratch = Scratch::new();
+    let [saved, whole, pieced] =
+        ["saved", "whole", "pieced"].map(|name| scratch.path(name).display().to_string());
+    let unbroken = prove(&JUNCTION, &["--certificate", &whole]).exits(0);
+    let mut random = fastrand::Rng::with_seed(8);
+    for threads in ["1", "3", "2", "5"] {
+        let options =
+            ["--checkpoint", &saved, "--resume", "--checkpoint-every", "0", "--threads", threads];
+        let mut child = proving(&JUNCTION, &options)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap();
+        wait_for(&scratch.path("saved/checkpoint.bin"));
+        std::thread::sleep(Duration::from_millis(random.u64(20..200)));
+        child.kill().and_then(|()| child.wait()).unwrap();
+    }
+    let resumed = prove(&JUNCTION, &["--checkpoint", &saved, "--resume", "--certificate", &pieced])
+        .exits(0)
+        .says("resuming from");
+    assert_eq!(result(&resumed), result(&unbroken));
+    for file in ["states.bin", "certificate.json"] {
+        let bytes = |folder| std::fs::read(Path::new(folder).join(file)).unwrap();
+        assert!(bytes(&whole) == bytes(&pieced), "{file} differs");
+    }
+}
+
+#[test]
+fn a_checkpoint_of_other_inputs_or_with_damage_is_refused() {
+    let scratch = Scratch::new();
+    let saved = scratch.path("saved").display().to_string();
+    prove(&CROSSING, &["--checkpoint", &saved, "--max-states", "500"]).exits(3);
+    prove(&JUNCTION, &["--checkpoint", &saved, "--resume"]).exits(2).says("made for other inputs");
+    let whole = std::fs::read(scratch.path("saved/checkpoint.bin")).unwrap();
+    let changed = |at: usize| [&whole[..at], &[whole[at] ^ 3], &whole[at + 1..]].concat();
+    let damages = [
+        (changed(whole.len() / 2), "checksum"),
+        (whole[..whole.len() - 9].to_vec(), "checksum"),
+        (changed(21), "version 2"),
+        (Vec::new(), "not a checkpoint"),
+    ];
+    for (bytes, cause) in damages {
+        scratch.write("saved/checkpoint.bin", bytes);
+        prove(&CROSSING, &["--checkpoint", &saved, "--resume"]).exits(2).says(cause);
+    }
+}
+
+#[test]
+fn a_checkpoint_of_version_1_resumes() {
+    let scratch = Scratch::new();
+    scratch.copy("tests/fixtures/checkpoint-1", "saved").copy("tests/fixtures/language-1", "model");
+    let whole = ["prove", "model/nets.fpn", "model/proof.props", "--json"];
+    let resumed = scratch
+        .run(&[&whole[..], &["--checkpoint", "saved", "--resume"]].concat())
+        .exits(4)
+        .says("resuming from 1");
+    assert_eq!(result(&resumed), result(&scratch.run(&whole)));
+}
