@@ -44,7 +44,7 @@ pub enum Need {
 /// The whole interlocking under one set of postulates.
 pub struct Baseline {
     /// The properties that fail even so. Steps that break them are not followed.
-    pub failing: Vec<(String, PropertyKind)>,
+    failing: Vec<(String, PropertyKind)>,
     pub stop: Stop,
 }
 
@@ -114,6 +114,12 @@ fn run(system: System, settings: &Settings) -> (Model, Outcome) {
 }
 
 impl Baseline {
+    /// The safety properties that fail even with every condition.
+    pub fn accidents(&self) -> Vec<&str> {
+        let accidents = self.failing.iter().filter(|(_, kind)| *kind == PropertyKind::Safety);
+        accidents.map(|(name, _)| name.as_str()).collect()
+    }
+
     fn of(outcome: &Outcome, kind: impl Fn(usize) -> PropertyKind) -> Self {
         let failing =
             outcome.properties.iter().enumerate().filter(|(_, p)| p.result == Judgement::Fails);

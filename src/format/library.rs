@@ -12,4 +12,6 @@ pub const FILES: &[(&str, &str)] = &[
     ("library/equipment.props", include_str!("../../properties/library/equipment.props")),
     ("library/hazards.props", include_str!("../../properties/library/hazards.props")),
     ("library/service.props", include_str!("../../properties/library/service.props")),
+    ("library/rules.props", include_str!("../../properties/library/rules.props")),
+    ("library/temporal.props", include_str!("../../properties/library/temporal.props")),
 ];

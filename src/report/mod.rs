@@ -1,10 +1,12 @@
 //! Text, JSON, HTML and PDF; track and net drawings.
 
+pub mod compatibility;
 pub mod control_table;
 pub mod document;
 pub mod drawing;
 pub mod import_notes;
 pub mod json;
+pub mod needless;
 pub mod playback;
 pub mod proof;
 pub mod state_tree;

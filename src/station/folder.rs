@@ -52,7 +52,9 @@ pub fn read(files: &mut Files, folder: &Path, warnings: &mut Vec<Diagnostic>) ->
         Interlocking::Tables(Tables { control, release: release.transpose()?.unwrap_or_default() })
     } else if !nets.is_empty() {
         let routes = routes_of(&fpn::read_with(files, &nets, &[], &library)?, &layout, warnings);
-        Interlocking::Nets(Nets { sources: nets, properties: Vec::new(), routes })
+        Interlocking::Nets(Nets { sources: nets, properties: Vec::new(), routes, ssi: None })
+    } else if !ssi.is_empty() {
+        Interlocking::Nets(super::ssi::translate(&layout, &ssi, warnings)?)
     } else {
         let folder = folder.display();
         let message = format!("{folder} has no {CONTROL_FILE}, and no *.ssi or *.fpn in its place");

@@ -1,6 +1,8 @@
 //! Layouts and tables, turned into nets and properties.
 
 mod check;
+pub mod compat;
+pub mod conditions;
 mod folder;
 mod generate;
 pub mod layout;
@@ -8,6 +10,7 @@ mod parts;
 mod path;
 pub mod planning;
 pub mod route;
+pub mod ssi;
 pub mod tables;
 mod view;
 
@@ -95,6 +98,8 @@ pub struct Nets {
     pub properties: Vec<Arc<Source>>,
     /// The routes that they know, each with an empty row but for its signal and destination.
     pub routes: Vec<tables::ControlRow>,
+    /// The rules that they were translated from, if any.
+    pub ssi: Option<Arc<ssi::Data>>,
 }
 
 impl Station {

@@ -108,14 +108,30 @@ impl Rule {
         }
     }
 
+    /// The route that the rule belongs to, if it has one.
+    pub fn route(&self) -> Option<&str> {
+        match &self.head {
+            Head::Request { route, .. } | Head::Signal { route } => Some(route),
+            Head::Whenever(action) => (action.kind == Kind::Route).then_some(&action.name),
+            Head::FreeToGo { .. } => None,
+        }
+    }
+
+    pub fn heading(&self) -> String {
+        match &self.head {
+            Head::Whenever(action) => action.to_string(),
+            _ => self.span.text().to_owned(),
+        }
+    }
+
     /// `nameche.ssi:12: *P_01AMN U_IR(01AM) f`. Long rules are cited by their head alone. The
     /// folder is left out, so that a station gives the same nets wherever it lies.
     pub fn citation(&self) -> String {
         let tests = self.tests.iter().map(Term::to_string).collect::<Vec<_>>().join(", ");
         let text = match &self.head {
-            Head::FreeToGo { .. } => format!("{} {tests}", self.span.text()),
-            Head::Whenever(action) => format!("{action} if {tests}"),
-            Head::Request { .. } | Head::Signal { .. } => self.span.text().to_owned(),
+            Head::FreeToGo { .. } => format!("{} {tests}", self.heading()),
+            Head::Whenever(_) => format!("{} if {tests}", self.heading()),
+            Head::Request { .. } | Head::Signal { .. } => self.heading(),
         };
         let file = self.span.source.name.rsplit(['/', '\\']).next().unwrap_or_default();
         format!("{file}:{}: {}", self.span.line(), text.trim_end())

@@ -9,6 +9,7 @@ mod hazards;
 mod interlocking;
 pub(super) mod movements;
 mod places;
+pub(super) mod rules;
 mod service;
 pub(super) mod text;
 mod trains;
@@ -162,6 +163,7 @@ pub fn build(files: &mut Files, scope: &Scope, omissions: &[String]) -> Result<G
     trains::write(&mut text, scope, &contract, &movements);
     hazards::write(&mut text, scope, &contract, &movements, &mut view.hazards);
     service::write(&mut text, scope, &contract, &movements);
+    rules::write(&mut text, scope, &contract, &movements);
     for (file, source) in station.library.iter() {
         if library::FILES.iter().any(|(known, built_in)| known == file && *built_in != source.text)
         {
