@@ -104,7 +104,7 @@ impl<'a> Nets<'a> {
     fn route(&self, text: &mut Text, index: usize, route: &Route) {
         let (scope, layout) = (self.scope, self.scope.layout);
         let start = route.start(layout);
-        let (track, shows) = self.passing(start);
+        
         let (flank, own): (Vec<_>, Vec<_>) =
             route.locks().partition(|call| call.purpose == Purpose::Flank);
         let siblings = self.starting[&route.signal].iter().filter(|other| **other != route.name);
@@ -118,8 +118,7 @@ impl<'a> Nets<'a> {
             R = name(&route.name),
             Signal = scope.signal(route.signal),
             Approach = scope.track(start.section),
-            Track = track,
-            Shows = shows,
+            First = self.first(start),
             Clear = scope.tracks(route.clear.iter().copied()),
             Points = self.points(own),
             Flank = self.points(flank),
@@ -144,25 +143,22 @@ impl<'a> Nets<'a> {
                 call.purpose == Purpose::Overlap
                     || needed.any(|(machine, _)| machine == call.machine)
             };
-            let (track, shows) = self.passing(layout.signals[signal].at);
+            let at = layout.signals[signal].at;
             text.line(instance!(
                 onward_signal,
                 R = name(&route.name),
                 S = scope.signal(signal),
-                Track = track,
-                Shows = shows,
+                Approach = scope.track(at.section),
+First = self.first(at),
                 Clear = scope.tracks(route.clear.iter().copied().filter(is_ahead)),
                 Points = self.points(route.locks().filter(lies_ahead)),
             ));
         }
     }
 
-    /// The track, and its change, by which a train is seen to pass the signal at `end`.
-    fn passing(&self, end: EndId) -> (String, &'static str) {
-        match self.scope.layout.inner_across(end) {
-            Some(next) => (self.scope.track(next.section), "occupied"),
-            None => (self.scope.track(end.section), "free"),
-        }
+    /// The track beyond the signal at `end`, as a list: empty at the edge of the station.
+    fn first(&self, end: EndId) -> String {
+        self.scope.tracks(self.scope.layout.inner_across(end).map(|next| next.section))
     }
 
     fn points<'c>(&self, calls: impl IntoIterator<Item = &'c Call>) -> String {
