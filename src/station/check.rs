@@ -17,8 +17,8 @@ pub fn contradictions(layout: &Layout, tables: &Tables, routes: &[Route]) -> Vec
         found.extend(tracks(layout, route, row));
     }
     found.extend(releases(layout, tables, routes));
-    found.extend(one_way_conflicts(tables, routes));
     found.extend(missing_conflicts(layout, tables, routes));
+    found.extend(one_way_conflicts(tables, routes));
     found
 }
 

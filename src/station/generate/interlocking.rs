@@ -104,7 +104,7 @@ impl<'a> Nets<'a> {
     fn route(&self, text: &mut Text, index: usize, route: &Route) {
         let (scope, layout) = (self.scope, self.scope.layout);
         let start = route.start(layout);
-        
+
         let (flank, own): (Vec<_>, Vec<_>) =
             route.locks().partition(|call| call.purpose == Purpose::Flank);
         let siblings = self.starting[&route.signal].iter().filter(|other| **other != route.name);
@@ -112,7 +112,7 @@ impl<'a> Nets<'a> {
             Some(self.holds.get(other)?.graphs(&scope.station.routes[*other].name))
         });
         let is_at_sight = layout.signals[route.signal].kind.is_at_sight();
-        let own_graphs = self.holds[&index].graphs(&route.name).into_iter();
+        let own_graphs = self.holds[&index].graphs(&route.name).into_iter().skip(1);
         text.line(instance!(
             route,
             R = name(&route.name),
@@ -124,7 +124,7 @@ impl<'a> Nets<'a> {
             Flank = self.points(flank),
             Siblings = list(siblings.map(|other| name(other))),
             Opposing = list(opposing.flatten()),
-            Own = list(own_graphs.filter(|_| is_at_sight)),
+            Own = list(own_graphs),
             Path = scope.tracks(route.sections().filter(|_| is_at_sight)),
         ));
     }
@@ -149,7 +149,7 @@ impl<'a> Nets<'a> {
                 R = name(&route.name),
                 S = scope.signal(signal),
                 Approach = scope.track(at.section),
-First = self.first(at),
+                First = self.first(at),
                 Clear = scope.tracks(route.clear.iter().copied().filter(is_ahead)),
                 Points = self.points(route.locks().filter(lies_ahead)),
             ));

@@ -90,6 +90,8 @@ fn drivers(text: &mut Text, scope: &Scope, contract: &Contract, movements: &Move
         {
             let starting = scope.routes().filter(|route| route.signal == signal);
             let ending = scope.routes().filter(|route| may_overrun && route.end == end);
+            let overlaps: Vec<_> =
+                ending.filter_map(|route| contract.timer("overlap", route)).collect();
             text.line(instance!(
                 driver,
                 S = scope.signal(signal),
@@ -97,8 +99,8 @@ fn drivers(text: &mut Text, scope: &Scope, contract: &Contract, movements: &Move
                 Trains = scope.trains(),
                 Waiting = movements.list(movements.before(end)),
                 Releases = list(starting.filter_map(|route| contract.timer("release", route))),
-                Overlaps = list(ending.filter_map(|route| contract.timer("overlap", route))),
-                Rested = if may_overrun { "stopped" } else { "warned" },
+                Overlaps = list(&overlaps),
+                Rested = if overlaps.is_empty() { "warned" } else { "stopped" },
             ));
         }
     }

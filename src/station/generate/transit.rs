@@ -45,7 +45,7 @@ impl Holds {
         Self { steps, overlap }
     }
 
-    /// The graphs that are all idle when the route holds nothing.
+    /// The graphs that are all idle when the route holds nothing, with `Route` first.
     pub fn graphs(&self, route: &str) -> Vec<String> {
         let kinds = [
             ("Route", true),
