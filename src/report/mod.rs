@@ -7,6 +7,7 @@ pub mod drawing;
 pub mod import_notes;
 pub mod json;
 pub mod needless;
+pub mod pairs;
 pub mod playback;
 pub mod proof;
 pub mod state_tree;

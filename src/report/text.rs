@@ -144,7 +144,7 @@ fn failures(model: &Model, outcome: &Outcome, lines: &mut Vec<String>) {
 }
 
 /// For each kind of property, how many hold, fail and are unknown.
-fn tally(outcome: &Outcome) -> Vec<String> {
+pub fn tally(outcome: &Outcome) -> Vec<String> {
     let line = |kind: PropertyKind| {
         let words = [
             (Judgement::Holds, "holds", "hold"),
@@ -185,7 +185,7 @@ pub fn unused(model: &Model, unused: &Unused) -> (Vec<String>, Vec<String>) {
     }
 }
 
-fn section(lines: &mut Vec<String>, title: &str, items: &[String], most: usize) {
+pub fn section(lines: &mut Vec<String>, title: &str, items: &[String], most: usize) {
     if !items.is_empty() {
         lines.push(format!("\n{title}:"));
         lines.extend(items.iter().take(most).map(|item| format!("  {item}")));

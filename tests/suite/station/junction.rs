@@ -46,26 +46,31 @@ fn without_a_release_table_locks_end_behind_the_train() {
     assert_eq!(station.failures(&["--routes", "3A,3B,4A,16A"], 4), [""; 0]);
 }
 
+/// The junction less its three last routes. That only takes runs away, so an accident here is one of
+/// the whole junction, and is found among far fewer states.
+fn without_exits() -> Copy {
+    let rows = ["2A,S2,BZ,,,BZ,\n", "5A,S5,AE,,,AE,\n", "17A,S17,CL,,,CL,\n"];
+    rows.into_iter().fold(Copy::of(JUNCTION), |station, row| station.table(row, ""))
+}
+
 /// What a train runs over, less each route's first track where the route before has that as its
 /// overlap: no second train can then reach the signal while the first is on it.
-const DEPENDED_ON: [(&str, &str); 10] = [
+const DEPENDED_ON: [(&str, &str); 7] = [
     ("1A", "AA"),
-    ("2A", ""),
     ("3A", "P101 AC AD"),
     ("3B", "P101 P103 P104 AC BW1 BW2 CM"),
     ("4A", "P102 P103 P104 BW2 BW1 BX BY"),
-    ("5A", ""),
     ("8A", "BU"),
     ("16A", "P102 BX BY"),
-    ("17A", ""),
     ("19A", "DP"),
 ];
 
 #[test]
 fn every_cell_that_a_train_depends_on_is_needed_in_the_whole_and_by_pairs() {
+    assert_eq!(without_exits().failures(&["--by-pairs"], 4), [""; 0]);
     for (route, names) in DEPENDED_ON {
         for name in names.split_whitespace() {
-            let station = Copy::of(JUNCTION).without(route, name);
+            let station = without_exits().without(route, name);
             for how in [&[][..], &["--by-pairs"]] {
                 assert_eq!(station.run("prove", how).code, 1, "{route} without {name} {how:?}");
             }

@@ -1,6 +1,6 @@
 //! Each interlocking function, broken in a station's own copy of the library, lets its hazard in.
 
-use super::{Copy, FLANK, LOOP};
+use super::{Copy, FLANK, JUNCTION, LOOP};
 
 const OVERRUN: &[&str] = &["--overrun"];
 
@@ -8,8 +8,8 @@ fn broken(file: &str, old: &str, new: &str) -> Copy {
     Copy::of(LOOP).library(file, old, new)
 }
 
-fn rigid() -> Copy {
-    let station = Copy::of(LOOP).table("conflicts", "conflicts,release");
+fn rigid(station: &str) -> Copy {
+    let station = Copy::of(station).table("conflicts", "conflicts,release");
     let rows = station.0.read("s/control-table.csv").replace('\n', ",rigid\n");
     station.0.write("s/control-table.csv", rows.replacen(",rigid", "", 1));
     station
@@ -21,7 +21,7 @@ fn the_library_keeps_the_passing_loop_safe_under_every_postulate() {
     for options in [&[][..], OVERRUN, &["--detection-loss"], &["--trains", "3"], &all_failures] {
         Copy::of(LOOP).run("prove", options).exits(0);
     }
-    rigid().run("prove", OVERRUN).exits(0);
+    rigid(LOOP).run("prove", OVERRUN).exits(0);
     Copy::of(FLANK).run("prove", OVERRUN).exits(0);
 }
 
@@ -101,8 +101,13 @@ fn sectional_release() {
 
 #[test]
 fn rigid_release() {
-    let station = rigid().library("transit.fpn", "$Next, []]", "$Next, $Points]");
-    station.has_accident(&[], "derailment");
+    let station = rigid(JUNCTION);
+    std::fs::remove_file(station.0.path("s/release-table.csv")).unwrap();
+    let routes = ["--routes", "4A,16A"];
+    assert_eq!(station.failures(&routes, 4), [""; 0]);
+    station
+        .library("transit.fpn", "$Next, []]", "$Next, $Points]")
+        .has_accident(&routes, "derailment");
 }
 
 #[test]
