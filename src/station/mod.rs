@@ -113,6 +113,8 @@ impl Station {
         if let Interlocking::Tables(tables) = &interlocking {
             faults.extend(check::contradictions(&layout, tables, &routes));
         }
+        // A proof goes on despite them, to show the accident.
+        faults.iter_mut().for_each(|fault| fault.is_warning = true);
         Self {
             layout,
             interlocking: Arc::new(interlocking),
