@@ -1,6 +1,7 @@
 """What the checks against the shared data have in common."""
 
 import os
+import socket
 import subprocess
 from pathlib import Path
 
@@ -15,3 +16,24 @@ def railproof(*args):
 def expect(what, got, wanted):
     if got != wanted:
         raise SystemExit(f"{what}: got {got!r}, wanted {wanted!r}")
+
+
+def measured(*args):
+    """Starts railproof. Returns a function that waits, and gives (exit code, output, peak bytes)."""
+    child = subprocess.Popen([RAILPROOF, *map(str, args)], stdout=subprocess.PIPE, text=True)
+
+    def wait():
+        output = child.stdout.read()
+        _, status, usage = os.wait4(child.pid, 0)
+        return os.waitstatus_to_exitcode(status), output, usage.ru_maxrss * 1024
+
+    return wait
+
+
+def loopback_hosts(path, count):
+    """Writes a hosts file of free ports on this machine."""
+    listeners = [socket.create_server(("127.0.0.1", 0)) for _ in range(count)]
+    path.write_text("".join(f"127.0.0.1:{listener.getsockname()[1]}\n" for listener in listeners))
+    for listener in listeners:
+        listener.close()
+    return path

@@ -1,0 +1,159 @@
+#!/usr/bin/env python3
+"""Times railproof beside SPIN and Rumur, in one run, and prints the tables of docs/performance.md.
+
+usage: benches/peers.py [peers] [large] [small] [reading] [cluster]      (default: all of them)
+
+Needs a release build, Debian's spin, rumur, gcc and time, and the shared data with its tools.
+Our time is the whole process, the best of five runs; a peer's is its verifier's run alone.
+"""
+
+import json
+import math
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / ".ci/checks"))
+from common import DATA, RAILPROOF, expect, loopback_hosts
+
+JUNCTION = DATA / "nets/double-junction"
+CONTEST_NETS = ["Railroad-PT-010", "Kanban-PT-00005", "FMS-PT-00005", "Peterson-PT-3"]
+SCRATCH = Path(tempfile.mkdtemp())
+
+
+def run(*commands):
+    """Runs commands side by side. Gives the seconds, and each one's output and peak in MiB."""
+    started = time.perf_counter()
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "cwd": SCRATCH}
+    children = [subprocess.Popen(["/usr/bin/time", "-f", "%M", *map(str, command)], **pipes) for command in commands]
+    streams = [child.communicate() for child in children]
+    return time.perf_counter() - started, [(out, int(err.split()[-1]) / 1024) for out, err in streams]
+
+
+def best(*command, runs=5):
+    seconds, [(output, peak)] = min(run([RAILPROOF, *command]) for _ in range(runs))
+    return seconds, peak, output
+
+
+def prove(inputs, counts, *options, runs=5):
+    seconds, peak, output = best("prove", *inputs, "--json", *options, runs=runs)
+    result = json.loads(output)
+    expect(f"{inputs[0]} {options}", (result["verdict"], result["states"], result["transitions"]), ("safe", *counts))
+    return seconds, peak
+
+
+def contest(name):
+    """The net, its states and transitions, and the most tokens in a place."""
+    folder = DATA / "mcc/bench" / name
+    answers = "".join(path.read_text() for path in (folder / "expected").iterdir())
+    figure = lambda key: int(re.search(rf"STATE_SPACE {key} (\d+)", answers)[1])
+    return [folder / "model.pnml"], (figure("STATES"), figure("TRANSITIONS")), figure("MAX_TOKEN_IN_PLACE")
+
+
+def table(*heads):
+    print(f"\n| {' | '.join(heads)} |\n|{'---|' * len(heads)}", flush=True)
+
+
+def row(*cells):
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def spin_on_the_junction(states):
+    flags = "-O2 -march=native -w -DSAFETY -DNOREDUCE -DNOFAIR -DNOBOUNDCHECK -DNOCOMP -DMEMLIM=16000"
+    shutil.copy(JUNCTION / "three-trains.pml", SCRATCH)
+    for command in ("spin -o1 -o2 -a three-trains.pml", f"gcc {flags} -o pan pan.c"):
+        subprocess.run(command.split(), cwd=SCRATCH, check=True, capture_output=True)
+    seconds, [(output, peak)] = run("./pan -E -n -w23 -m5200000".split())
+    expect("SPIN's states", int(float(re.search(r"(\S+) states, stored", output)[1])), states)
+    return [{"peer": "spin-dfs", "run_s": seconds, "peak_mb": peak}]
+
+
+def peers():
+    table("model", "states", "ours", "fastest peer", "ratio", "our peak", "least peer peak", "1 thread / 2", "vertical / horizontal", "ns a transition")
+    ratios = []
+    for name in ["three-train junction", *CONTEST_NETS]:
+        if name in CONTEST_NETS:
+            inputs, counts, bound = contest(name)
+            lines = subprocess.check_output([DATA.parent / "tools/peers", inputs[0], str(bound), str(counts[0])], text=True)
+            others = [json.loads(line) for line in lines.splitlines()]
+        else:
+            inputs, counts = [JUNCTION / "junction.fpn", JUNCTION / "three-trains.props"], (2_659_840, 60_083_648)
+            others = spin_on_the_junction(counts[0])
+        (seconds, peak), (one, _), (two, _), (vertical, _) = (
+            prove(inputs, counts, *options) for options in ([], ["--threads", 1], ["--threads", 2], ["--scan", "vertical"])
+        )
+        fastest, leanest = (min(others, key=lambda peer: peer[key]) for key in ("run_s", "peak_mb"))
+        ratios.append(fastest["run_s"] / seconds)
+        row(name, f"{counts[0]:,}", f"{seconds:.2f} s", f"{fastest['peer']} {fastest['run_s']:.1f} s", f"{ratios[-1]:.0f}", f"{peak:.0f} MiB",
+            f"{leanest['peer']} {leanest['peak_mb']:.0f} MiB", f"{one / two:.2f}", f"{vertical / seconds:.2f}", f"{1e9 * seconds / counts[1]:.1f}")
+    print(f"\nGeometric mean of the ratios for the contest nets: {math.prod(ratios[1:]) ** (1 / len(CONTEST_NETS)):.0f}")
+
+
+def large():
+    table("model", "states", "transitions", "time", "peak", "bytes a state", "ns a transition")
+    for name, runs in (("Referendum-PT-0015", 3), ("DES-PT-01a", 1)):
+        inputs, counts, _ = contest(name)
+        seconds, peak = prove(inputs, counts, runs=runs)
+        row(name, f"{counts[0]:,}", f"{counts[1]:,}", f"{seconds:.2f} s", f"{peak:.0f} MiB", f"{peak * 2**20 / counts[0]:.1f}", f"{1e9 * seconds / counts[1]:.1f}")
+
+
+def chain(places, tokens):
+    """A PNML file of places in a row."""
+    nodes = "".join(
+        f'<place id="p{n + 1}"><name><text>place {n + 1}</text></name></place><transition id="t{n}"/>\n'
+        f'<arc id="a{n}" source="p{n}" target="t{n}"/><arc id="b{n}" source="t{n}" target="p{n + 1}"/>\n'
+        for n in range(places - 1)
+    )
+    first = f'<place id="p0"><initialMarking><text>{tokens}</text></initialMarking></place>'
+    path = SCRATCH / "chain.pnml"
+    path.write_text(f'<pnml><net id="n" type="http://www.pnml.org/version-2009/grammar/ptnet"><page id="g">{first}{nodes}</page></net></pnml>')
+    return path
+
+
+def small():
+    table("model", "horizontal", "vertical")
+    case = [DATA / "nets/cases/crossing.fpn", DATA / "nets/cases/crossing.props"]
+    for name, inputs, counts in (("8 states", case, (8, 16)), ("a million levels of one state", [chain(2, 10**6)], (10**6 + 1, 10**6))):
+        row(name, *(f"{1000 * prove(inputs, counts, '--scan', scan)[0]:.0f} ms" for scan in ("horizontal", "vertical")))
+
+
+def reading():
+    def nets(transitions):
+        graph = lambda n: f"input x{n} : a | b\ngraph G{n} : p | q\n p -> q on x{n} = b\n q -> p on x{n} = a if G{n // 2} at q\nend\n"
+        path = SCRATCH / "large.fpn"
+        path.write_text("".join(map(graph, range(transitions // 2))))
+        return path
+
+    table("`check` of", "time", "a tenth of it", "ratio")
+    for name, make, size in (("100 MB of PNML", lambda places: chain(places, 1), 540_000), ("nets of 100,000 transitions", nets, 100_000)):
+        whole, tenth = (best("check", make(count), runs=3)[0] for count in (size, size // 10))
+        row(name, f"{whole:.3f} s", f"{tenth:.3f} s", f"{whole / tenth:.1f}")
+    (SCRATCH / "deep.fpn").write_text("graph G : p p -> p if " + "(" * 10**6 + "true" + ")" * 10**6 + " end")
+    row("a million nested brackets (refused)", f"{best('check', SCRATCH / 'deep.fpn')[0]:.3f} s", "", "")
+
+
+def cluster():
+    table("Referendum-PT-0015", "time", "peak of each process", "bytes sent a state")
+    inputs, counts, _ = contest("Referendum-PT-0015")
+    seconds, peak = prove(inputs, counts, "--threads", 2)
+    row("one process, two threads", f"{seconds:.2f} s", f"{peak:.0f} MiB", "")
+    command = lambda hosts, rank: [RAILPROOF, "prove", *inputs, "--json", "--threads", 1, "--cluster", hosts, "--rank", rank]
+    together, ranks = min(run(*(command(hosts, rank) for rank in (0, 1))) for hosts in (loopback_hosts(SCRATCH / "hosts", 2) for _ in range(5)))
+    results = [json.loads(output) for output, _ in ranks]
+    expect("the cluster's counts", (results[0]["states"], results[0]["transitions"]), counts)
+    peaks = ", ".join(f"{own:.0f} MiB ({own / peak:.0%})" for _, own in ranks)
+    row("two processes, one thread each", f"{together:.2f} s ({together / seconds:.2f} times)", peaks, f"{sum(result['bytes_sent'] for result in results) / counts[0]:.1f}")
+
+
+PARTS = {part.__name__: part for part in (peers, large, small, reading, cluster)}
+try:
+    if not set(sys.argv[1:]) <= PARTS.keys():
+        sys.exit(__doc__)
+    for chosen in sys.argv[1:] or PARTS:
+        PARTS[chosen]()
+finally:
+    shutil.rmtree(SCRATCH)
