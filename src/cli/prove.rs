@@ -11,7 +11,7 @@ use crate::checkpoint::CheckpointFolder;
 use crate::explore::{Exploration, Scan, Settings};
 use crate::format::fpn;
 use crate::load::Loaded;
-use crate::model::Stop;
+use crate::model::{Outcome, Stop, Unused};
 use crate::report::{json, text};
 use crate::source::{Diagnostic, Error, Result};
 
@@ -187,7 +187,21 @@ fn print(args: &Args, loaded: &Loaded, proof: &Exploration, bytes_sent: Option<u
         }
         return console::print_json(&object);
     }
-    let mut text = text::proof(&loaded.model, &proof.outcome, &proof.scans);
+    let mut text = match (&loaded.station, &proof.outcome.unused) {
+        // A station leaves many cases of the generic nets unused, and a list would bury the result.
+        (Some(_), Some(Unused::Functional { transitions, .. })) => {
+            let brief = text::proof(
+                &loaded.model,
+                &Outcome { unused: None, ..proof.outcome.clone() },
+                &proof.scans,
+            );
+            let count = text::counted(transitions.len() as u64, "transition");
+            format!(
+                "{brief}\n{count} of the station's nets never fired; --json and the certificate list them.\n"
+            )
+        }
+        _ => text::proof(&loaded.model, &proof.outcome, &proof.scans),
+    };
     if !advice.is_empty() {
         text += &format!("\nWhat to try:\n  {}\n", advice.join("\n  "));
     }

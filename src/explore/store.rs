@@ -26,9 +26,9 @@ pub fn part_of(hash: u64, parts: usize) -> usize {
     (((hash >> 32) * parts as u64) >> 32) as usize
 }
 
-/// Enough shards for threads to share them out evenly.
+/// Enough shards for threads to share out, and no more: each rounds its memory up to a huge page.
 pub fn shards_for(threads: usize) -> usize {
-    (4 * threads).clamp(8, 256)
+    (2 * threads).clamp(4, 256)
 }
 
 /// A record offered to a shard.

@@ -185,7 +185,7 @@ impl Digger {
         // A shard that another thread holds is left for the second pass.
         for waits in [false, true] {
             for turn in 0..self.buckets.len() {
-                let owner = (turn + 4 * index) % shared.shards.len();
+                let owner = (turn + 2 * index) % shared.shards.len();
                 let (candidates, lock) = (&mut self.buckets[owner], &shared.shards[owner]);
                 if candidates.is_empty() {
                     continue;
