@@ -7,6 +7,7 @@ use super::console;
 use crate::explore::Settings;
 use crate::import::{Planned, plan};
 use crate::output::write_file;
+use crate::report::document::{html, pdf};
 use crate::report::{control_table, import_notes};
 use crate::source::{Diagnostic, Error, Files, Result};
 use crate::station::planning::{control_csv, release_csv};
@@ -87,6 +88,7 @@ pub fn run(args: &Args) -> Result<u8> {
             "no signal of this layout leads anywhere, so it has no routes",
         )]);
     }
+    console::warn(&planned.table.warnings.iter().map(Diagnostic::warning).collect::<Vec<_>>());
     let bytes = render(&planned, format)?;
     match &args.output {
         None => console::stream(|out| out.write_all(&bytes))?,
@@ -123,9 +125,8 @@ fn render(planned: &Planned, format: Format) -> Result<Vec<u8>> {
             result["notes"] = serde_json::json!(planned.notes);
             format!("{result:#}\n")
         }
-        Format::Html | Format::Pdf => {
-            return Err(Error::new("HTML and PDF tables are not built yet"));
-        }
+        Format::Html => html::page(&control_table::document(planned)),
+        Format::Pdf => return pdf::bytes(&control_table::document(planned)),
     };
     Ok(text.into_bytes())
 }

@@ -17,10 +17,10 @@ use serde::Serialize;
 use self::network::Network;
 use self::sriram::Sriram;
 use crate::explore::Settings;
-use crate::source::{Diagnostic, Error, Files, Result, Source};
+use crate::source::{Diagnostic, Files, Result, Source};
 use crate::station::layout::{Plan, Statement};
 use crate::station::planning::{self, ControlTable};
-use crate::station::{LAYOUT_FILE, Layout, Tables};
+use crate::station::{LAYOUT_FILE, Layout, Tables, read_layout};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -61,7 +61,7 @@ pub struct Planned {
 
 /// What a path holds, as its content tells.
 enum Input {
-    Layout(Arc<Source>),
+    Layout(Box<Layout>),
     Sriram(Arc<Source>),
     RailMl(Arc<Source>),
     SwtBahn(std::path::PathBuf),
@@ -69,35 +69,32 @@ enum Input {
 
 impl Input {
     fn at(files: &mut Files, path: &Path) -> Result<Self> {
-        let unknown = |what: &str| -> Error {
-            Diagnostic::error(format!("{} {what}", path.display()))
-                .help("the formats are a station's layout (first line `layout 1`), railML 2 and 3, Sriram's six sections, and a SWTbahn folder")
-                .into()
-        };
-        let mut file = path.to_owned();
         if files.is_folder(path) {
-            file = path.join(LAYOUT_FILE);
-            if !files.is_file(&file) {
-                let config = swtbahn::find_config(files, path)?;
-                return config
-                    .map(Self::SwtBahn)
-                    .ok_or_else(|| unknown("holds no layout.txt and no .bahn file"));
-            }
+            return match swtbahn::find_config(files, path)? {
+                Some(config) if !files.is_file(&path.join(LAYOUT_FILE)) => {
+                    Ok(Self::SwtBahn(config))
+                }
+                _ => Ok(Self::Layout(Box::new(read_layout(files, path)?))),
+            };
         }
-        let source = files.text(&file)?;
+        let source = files.text(path)?;
         let text = source.text.trim_start();
         let first =
             text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#'));
         if text.starts_with('<') {
             Ok(Self::RailMl(source))
         } else if first.is_some_and(|line| line.split_whitespace().next() == Some("layout")) {
-            Ok(Self::Layout(source))
+            Ok(Self::Layout(Box::new(Layout::read(&source)?)))
         } else if swtbahn::recognises(text) {
-            Ok(Self::SwtBahn(file))
+            Ok(Self::SwtBahn(path.to_owned()))
         } else if sriram::recognises(text) {
             Ok(Self::Sriram(source))
         } else {
-            Err(unknown("is in no format that railproof reads track from"))
+            let fault =
+                format!("{} is in no format that railproof reads track from", path.display());
+            let help = "the formats are a station's layout (first line `layout 1`), railML 2 and 3, \
+                        Sriram's six sections, and a SWTbahn folder";
+            Err(Diagnostic::error(fault).help(help).into())
         }
     }
 }
@@ -115,13 +112,14 @@ fn network_for(path: &Path) -> Network {
 pub fn import(files: &mut Files, path: &Path, settings: &Settings) -> Result<Imported> {
     let mut network = network_for(path);
     let (format, (layout, statements), tables) = match Input::at(files, path)? {
-        Input::Layout(source) => {
-            let fault = Diagnostic::error(format!("{} is a railproof layout already", source.name));
+        Input::Layout(_) => {
+            let fault =
+                Diagnostic::error(format!("{} is a railproof layout already", path.display()));
             return Err(fault.help("`railproof table` writes its control table").into());
         }
         Input::Sriram(source) => {
-            let table = Sriram::read(&source, &network.station, settings)?.lay(&mut network)?;
-            (Format::Sriram, finish(&mut network)?, table.tables())
+            let tables = Sriram::read(&source, &network.station, settings)?.lay(&mut network)?;
+            (Format::Sriram, finish(&mut network)?, tables)
         }
         Input::RailMl(source) => {
             let (format, listed) = railml::read(&source, &mut network)?;
@@ -133,8 +131,11 @@ pub fn import(files: &mut Files, path: &Path, settings: &Settings) -> Result<Imp
                 "each route's tracks, overlap, points and conflicts"
             };
             network.notes.assume(GENERATED, what);
-            let tables = planning::tabulate(&made.0, &routes).tables();
-            (format, made, tables)
+            let table = planning::tabulate(&made.0, &routes);
+            for warning in &table.warnings {
+                network.notes.leave_out("Overlaps that the track does not allow", warning);
+            }
+            (format, made, table.tables())
         }
         Input::SwtBahn(config) => {
             let tables = swtbahn::read(files, &config, &mut network)?;
@@ -166,7 +167,7 @@ pub fn plan(files: &mut Files, path: &Path, settings: &Settings) -> Result<Plann
                 notes: Vec::new(),
             });
         }
-        Input::Layout(source) => Layout::read(&source)?,
+        Input::Layout(layout) => *layout,
         Input::RailMl(source) => {
             railml::read(&source, &mut network)?;
             finish(&mut network)?.0

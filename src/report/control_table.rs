@@ -2,7 +2,11 @@
 
 use std::fmt::Write;
 
+use super::document::{Block, Cell, Document, Emphasis, Table};
+use super::drawing::Ink;
+use super::drawing::track::{KEY, TrackDiagram};
 use super::text::counted;
+use crate::import::{Note, Planned};
 use crate::station::layout::Position;
 use crate::station::planning::{ControlTable, PlannedRoute, PointRow, Role};
 
@@ -67,6 +71,81 @@ pub fn text(table: &ControlTable) -> String {
         list(&mut text, "conflicts", conflicts);
     }
     text
+}
+
+/// The table, the track and the reasons, for HTML or PDF.
+pub fn document(Planned { table, layout, notes }: &Planned) -> Document {
+    let mut blocks = vec![Block::Paragraph(format!(
+        "{}, worked out from the layout. This table has not been proved: the command railproof prove does that.",
+        summary(table)
+    ))];
+    if !table.warnings.is_empty() {
+        let (headline, lines) =
+            ("Routes without a safe overlap".to_owned(), table.warnings.clone());
+        blocks.push(Block::Banner { headline, lines, ink: Ink::Amber });
+    }
+    if let Some(layout) = layout {
+        blocks.extend([
+            Block::Figure(TrackDiagram::new(layout).drawing),
+            Block::Paragraph(KEY.to_owned()),
+        ]);
+    }
+    let name = |name: &str| Cell::new(name, Emphasis::Strong);
+    let route = |route: &PlannedRoute| {
+        let ends = [
+            name(&route.route),
+            format!("{}\n{}", route.signal, route.kind.word()).into(),
+            route.destination.as_str().into(),
+        ];
+        ends.into_iter()
+            .chain(conditions(route).map(|(_, entries)| entries.join(", ").into()))
+            .collect()
+    };
+    let headings =
+        ["Route", "Signal", "To", "Tracks", "Points", "Overlap", "Flank", "Release", "Conflicts"];
+    blocks.extend([
+        Block::Heading("Routes".to_owned()),
+        Block::Paragraph("N is normal and R is reverse. Under Release, a point's lock may end when the train reaches the track named.".to_owned()),
+        Block::Table(Table::new(&headings, table.routes.iter().map(route))),
+    ]);
+    let point = |row: &PointRow| {
+        vec![
+            name(&row.point),
+            row.position.word().into(),
+            row.tracks.join(", ").into(),
+            row.conflicts.join(", ").into(),
+        ]
+    };
+    let reasons = table.routes.iter().filter(|route| !route.conflicts.is_empty()).map(|route| {
+        let lines: Vec<String> =
+            route.conflicts.iter().map(|c| format!("{}: {}", c.route, c.reason)).collect();
+        vec![name(&route.route), lines.join("\n").into()]
+    });
+    let note = |note: &Note| {
+        vec![name(note.kind.heading()), note.text.as_str().into(), note.items.join(", ").into()]
+    };
+    let others = [
+        (
+            "Points",
+            Table::new(
+                &[
+                    "Point",
+                    "Moves to",
+                    "If these tracks are clear",
+                    "And none of these routes locks it",
+                ],
+                table.points.iter().map(point),
+            ),
+        ),
+        ("Reasons for the conflicts", Table::new(&["Route", "Conflicts with"], reasons)),
+        ("How the source was read", Table::new(&[], notes.iter().map(note))),
+    ];
+    for (heading, table) in others.into_iter().filter(|(_, table)| !table.rows.is_empty()) {
+        blocks.extend([Block::Heading(heading.to_owned()), Block::Table(table)]);
+    }
+    let title = format!("Control table of {}", table.station);
+    let footer = format!("{title}, by railproof {}", env!("CARGO_PKG_VERSION"));
+    Document { title, footer, landscape: true, blocks }
 }
 
 fn list(text: &mut String, heading: &str, entries: &[String]) {

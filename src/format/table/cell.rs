@@ -8,6 +8,8 @@ const FAILURES: [&str; 10] = [
 ];
 /// Stands for a workbook cell that holds a date, whose typed text is lost.
 pub(super) const DATE: &str = "#DATE!";
+/// Stands for a workbook cell that is struck through, which may or may not be meant to count.
+pub(super) const STRUCK: &str = "#STRUCK!";
 
 #[derive(Clone, Debug)]
 pub struct Cell {
@@ -62,6 +64,9 @@ impl Cell {
         let fault = if self.text == DATE {
             Diagnostic::error("the spreadsheet turned this cell into a date")
                 .help("format the column as text and type the name again")
+        } else if self.text == STRUCK {
+            Diagnostic::error("this cell is struck through")
+                .help("delete its text, or take the stroke away")
         } else if FAILURES.iter().any(|failure| self.text.starts_with(failure)) {
             Diagnostic::error(format!("this cell holds the spreadsheet error {}", self.text))
         } else {

@@ -25,8 +25,7 @@ const LAST_RESORT: [&str; 4] = ["txt", "xls", "ods", "numbers"];
 #[derive(Debug)]
 pub struct Table<const N: usize> {
     pub header: Span,
-    /// For each column asked for, whether the file has it.
-    pub has_column: [bool; N],
+
     pub rows: Vec<Row<N>>,
     pub warnings: Vec<Diagnostic>,
 }
@@ -35,7 +34,6 @@ pub struct Table<const N: usize> {
 pub struct Row<const N: usize> {
     /// In the order of the columns asked for. A column that the file lacks gives empty cells.
     pub cells: [Cell; N],
-    pub span: Span,
 }
 
 /// One row as the file has it.
@@ -111,11 +109,11 @@ fn arrange<const N: usize>(
             .map(|at| at.and_then(|at| record.cells.get(at)).cloned().unwrap_or_else(blank));
         cells.iter().try_for_each(Cell::refuse_damage)?;
         if cells.iter().any(|cell| !cell.text.is_empty()) {
-            rows.push(Row { cells, span: record.span });
+            rows.push(Row { cells });
         }
     }
-    let has_column = header.positions.map(|at| at.is_some());
-    Ok(Table { header: head.span, has_column, rows, warnings })
+
+    Ok(Table { header: head.span, rows, warnings })
 }
 
 impl Record {

@@ -73,7 +73,6 @@ fn a_name_knows_its_place_and_why_it_lost_a_zero() {
     assert_eq!((name.span.line(), name.span.text()), (4, "43"));
     let help = name.unknown("track", ["44", "043"]).help.unwrap();
     assert!(help.contains("`043`? A spreadsheet"), "{help}");
-    assert_eq!(table.has_column, [true, true, false]);
 }
 
 fn workbook(sheets: usize) -> Workbook {
@@ -86,6 +85,7 @@ fn workbook(sheets: usize) -> Workbook {
         sheet.merge_range(3, 1, 4, 1, "043\nT2", &Format::new()).unwrap();
         sheet.write_row(3, 2, ["Re\u{301}", "7"]).unwrap();
         sheet.write(4, 2, 7).unwrap();
+        sheet.write_with_format(4, 3, 43, &Format::new().set_num_format("000")).unwrap();
     }
     book
 }
@@ -93,8 +93,8 @@ fn workbook(sheets: usize) -> Workbook {
 #[test]
 fn a_workbook_is_read_from_the_sheet_that_holds_the_table() {
     let bytes = workbook(1).save_to_buffer().unwrap();
-    assert_eq!(digest(bytes.clone()), ["Ré/043+T2/7", "7/043+T2/"]);
-    assert_eq!(table(bytes).unwrap().rows[1].span.to_string(), "t[Sheet2]:5");
+    assert_eq!(digest(bytes.clone()), ["Ré/043+T2/7", "7/043+T2/043"]);
+    assert_eq!(table(bytes).unwrap().rows[1].cells[0].span.to_string(), "t[Sheet2]:5");
 }
 
 #[test]
@@ -107,6 +107,10 @@ fn a_doubtful_workbook_is_refused_with_its_cause() {
     let sheet = dated.worksheet_from_index(1).unwrap();
     sheet.write_datetime_with_format(4, 3, date.unwrap(), &format).unwrap();
     assert!(refusal(dated.save_to_buffer().unwrap()).contains("into a date"));
+    let mut struck = workbook(1);
+    let sheet = struck.worksheet_from_index(1).unwrap();
+    sheet.write_with_format(4, 3, "7", &Format::new().set_font_strikethrough()).unwrap();
+    assert!(refusal(struck.save_to_buffer().unwrap()).contains("struck through"));
     let mut vast = workbook(1);
     vast.worksheet_from_index(1).unwrap().write(1_000_000, 16_000, "x").unwrap();
     assert!(refusal(vast.save_to_buffer().unwrap()).contains("4 million cells"));

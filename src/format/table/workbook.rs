@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use std::io::Cursor;
 use std::path::Path;
 
-use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
+use calamine::{DataRef, Reader, SheetType, SheetVisible, Style, Xlsx, XlsxError};
 
-use super::cell::DATE;
+use super::cell::{DATE, STRUCK};
 use super::header::{self, Column, TITLE_ROWS};
 use super::{Cell, Record};
 use crate::source::{Diagnostic, Error, Result, Source, normalize};
@@ -72,13 +72,20 @@ fn grid(workbook: &mut Workbook, sheet: &str) -> std::result::Result<Grid, XlsxE
         if fits { Ok(()) } else { Err(too_large()) }
     };
     let mut reader = workbook.worksheet_cells_reader(sheet)?;
-    while let Some(cell) = reader.next_cell()? {
+    while let Some((cell, style)) = reader.next_cell_with_style_id()? {
+        let style = reader.styles().get(style);
         let text = match cell.get_value() {
             DataRef::Empty => continue,
+            _ if style
+                .and_then(|style| style.font.as_ref())
+                .is_some_and(|font| font.strikethrough) =>
+            {
+                STRUCK.into()
+            }
             DataRef::String(text) => normalize(text).into_owned(),
             DataRef::SharedString(text) => normalize(text).into_owned(),
-            DataRef::Int(number) => number.to_string(),
-            DataRef::Float(number) => number.to_string(),
+            DataRef::Int(number) => shown(*number as f64, style),
+            DataRef::Float(number) => shown(*number, style),
             DataRef::Bool(value) => value.to_string().to_uppercase(),
             DataRef::Error(error) => error.to_string(),
             DataRef::DateTime(_) | DataRef::DateTimeIso(_) | DataRef::DurationIso(_) => DATE.into(),
@@ -96,6 +103,19 @@ fn grid(workbook: &mut Workbook, sheet: &str) -> std::result::Result<Grid, XlsxE
         }
     }
     Ok(grid)
+}
+
+/// A number with the zeros that a format such as `000` puts round it.
+fn shown(number: f64, style: Option<&Style>) -> String {
+    let code = style.and_then(|style| style.number_format.as_ref()).map_or("", |f| &f.format_code);
+    let decimals = code.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+    let padded = format!(
+        "{number:0width$.decimals$}",
+        width = code.len().min(30),
+        decimals = decimals.min(30)
+    );
+    let is_zeros = code.starts_with('0') && code.chars().all(|c| c == '0' || c == '.');
+    if is_zeros && padded.parse() == Ok(number) { padded } else { number.to_string() }
 }
 
 fn rows(grid: &Grid, name: String) -> Vec<Record> {

@@ -18,8 +18,12 @@ impl Network {
         }
     }
 
+    fn signals_facing(&self, port: Port) -> impl Iterator<Item = &Signal> {
+        self.nodes[port.node].signals.iter().filter(move |signal| signal.facing == port.leg)
+    }
+
     fn faces_a_signal(&self, port: Port) -> bool {
-        self.nodes[port.node].signals.iter().any(|signal| signal.facing == port.leg)
+        self.signals_facing(port).next().is_some()
     }
 
     fn clear_open_line(&mut self, line: &[Port]) {
@@ -50,19 +54,40 @@ impl Network {
         self.nodes[at.node].signals.push(signal);
     }
 
-    /// Trains do not reverse, so without this none would ever leave a dead end.
-    pub fn let_trains_start_from_sidings(&mut self) {
+    /// Trains do not reverse, and other routes run past shunt signals. So without this no train
+    /// would ever try a route out of a dead end, or a shunting route.
+    pub fn add_starting_places(&mut self) {
         for buffer in self.nodes_that_are(Part::Buffer) {
             let mut line = self.along(Port::new(buffer, 0)).map(|(port, _)| port);
             let found = line.find(|&port| self.faces_a_signal(port));
             drop(line);
-            let Some(port) = found else { continue };
-            let mut signals = self.nodes[port.node].signals.iter_mut();
-            if let Some(signal) = signals.find(|signal| signal.facing == port.leg) {
-                signal.is_entry = true;
-                let why = "Trains may start from each dead end, at the signal that leads out of it";
-                self.notes.assume(why, &signal.name);
+            let why = "Trains may start from each dead end, at the signal that leads out of it";
+            found.into_iter().for_each(|port| self.start_trains_at(port, why));
+        }
+        let is_closed = self.nodes_that_are(Part::Open).is_empty()
+            && self.nodes.iter().flat_map(|node| &node.signals).all(|signal| !signal.is_entry);
+        for port in self.ports().filter(|&port| self.faces_a_signal(port)).collect::<Vec<_>>() {
+            if !self.next_stop(port).is_some_and(|behind| self.part(behind).is_joint()) {
+                continue;
             }
+            if self.signals_facing(port).all(|signal| signal.kind == SignalKind::Shunt) {
+                self.start_trains_at(
+                    port,
+                    "Shunting moves may start in front of each shunt signal",
+                );
+            } else if is_closed {
+                self.start_trains_at(port, "No line leads in, so trains may start at any signal");
+            }
+        }
+    }
+
+    fn start_trains_at(&mut self, port: Port, why: &'static str) {
+        let mut signals = self.nodes[port.node].signals.iter_mut();
+        if let Some(signal) =
+            signals.find(|signal| signal.facing == port.leg).filter(|s| !s.is_entry)
+        {
+            signal.is_entry = true;
+            self.notes.assume(why, &signal.name);
         }
     }
 }

@@ -220,6 +220,6 @@ impl Network {
         self.bring_signals_to_joints();
         self.guard_open_ends();
         self.part_crossovers();
-        self.let_trains_start_from_sidings();
+        self.add_starting_places();
     }
 }

@@ -1,5 +1,6 @@
 //! railML 2 and 3: what both have in common.
 
+mod junctions3;
 mod line;
 mod routes3;
 mod topology3;

@@ -15,8 +15,9 @@ use super::network::Network;
 use crate::explore::Settings;
 use crate::parallel;
 use crate::source::{Result, Source};
+use crate::station::Tables;
 use crate::station::layout::SignalKind;
-use crate::station::planning::{Conflict, ControlTable, PlannedRoute, Release, Role, Setting};
+use crate::station::planning::{Conflict, ControlTable, PlannedRoute, Role, Setting};
 
 pub(super) struct Sriram {
     yard: Yard,
@@ -55,18 +56,22 @@ impl Sriram {
     }
 
     /// Lays the track, and gives the table in the layout's names.
-    pub fn lay(&self, network: &mut Network) -> Result<ControlTable> {
+    pub fn lay(&self, network: &mut Network) -> Result<Tables> {
         let renaming = station::lay(&self.yard, network)?;
         let mut table = self.table.clone();
         for route in &mut table.routes {
             route.signal = renaming.signals[&route.signal].clone();
             route.destination = renaming.labels[&route.destination].clone();
-            let points = route.points.iter_mut().map(|setting| &mut setting.point);
-            for point in points.chain(route.release.iter_mut().map(|release| &mut release.point)) {
-                *point = renaming.points[point].clone();
+            for setting in &mut route.points {
+                setting.point = renaming.points[&setting.point].clone();
             }
         }
-        Ok(table)
+        let mut tables = table.tables();
+        tables.control.iter_mut().for_each(|row| row.is_rigid = true);
+        let why = "Points stay locked until the train has arrived, since only they keep apart the \
+                   routes that differ in one";
+        network.notes.assume(why, "`rigid` in the column `release`");
+        Ok(tables)
     }
 }
 
@@ -84,14 +89,6 @@ fn row(yard: &Yard, route: &Route) -> PlannedRoute {
         position,
         role: if is_beyond { Role::Overlap } else { Role::Route },
     };
-    // A point that also guards the flank, or a train that may find its tracks occupied, gets none.
-    let release = |&point: &usize| {
-        let places =
-            yard.points[point].iter().map(|track| route.path.iter().position(|on| on == track));
-        let last = places.collect::<Option<Vec<_>>>()?.into_iter().max()?;
-        let next = tracks.get(last + 1)?;
-        Some(Release { point: id(point), track: yard.name(*next).to_owned() })
-    };
     PlannedRoute {
         route: route.name.clone(),
         signal: yard.signals.keys()[route.signal].clone(),
@@ -101,6 +98,6 @@ fn row(yard: &Yard, route: &Route) -> PlannedRoute {
         overlap: names(yard, overlap),
         points: route.points.iter().map(setting).collect(),
         conflicts: Vec::new(),
-        release: route.points.keys().filter_map(release).collect(),
+        release: Vec::new(),
     }
 }

@@ -59,7 +59,7 @@ pub(super) fn lay(yard: &Yard, network: &mut Network) -> Result<Renaming> {
         let (name, kind) = (renaming.signals[name].clone(), signal.kind);
         network.nodes[at.node].signals.push(Signal { name, kind, facing: at.leg, is_entry: false });
     }
-    network.let_trains_start_from_sidings();
+    network.add_starting_places();
     for (name, label) in &yard.labels {
         let (name, section) = (renaming.labels[name].clone(), tracks[label.track].clone());
         network.extras.push(Statement::Label { name, section });

@@ -5,20 +5,16 @@ use crate::station::Tables;
 use crate::station::tables::{ControlRow, Item, ReleaseRow};
 
 pub fn control_csv(tables: &Tables) -> String {
-    let header = ["route", "signal", "destination", "normal", "reverse", "clear", "conflicts"];
+    let header =
+        ["route", "signal", "destination", "normal", "reverse", "clear", "conflicts", "release"];
+    let width = header.len() - usize::from(tables.control.iter().all(|row| !row.is_rigid));
     let cells = |row: &ControlRow| {
-        let ControlRow { route, signal, destination, normal, reverse, clear, conflicts, .. } = row;
-        [
-            cell([route]),
-            cell([signal]),
-            cell(destination),
-            cell(normal),
-            cell(reverse),
-            cell(clear),
-            cell(conflicts),
-        ]
+        let names = [cell([&row.route]), cell([&row.signal]), cell(&row.destination)];
+        let lists = [&row.normal, &row.reverse, &row.clear, &row.conflicts].map(cell);
+        let release = if row.is_rigid { "rigid" } else { "" }.to_owned();
+        names.into_iter().chain(lists).chain([release]).take(width)
     };
-    csv_text(&header, tables.control.iter().map(cells))
+    csv_text(&header[..width], tables.control.iter().map(cells))
 }
 
 pub fn release_csv(tables: &Tables) -> String {

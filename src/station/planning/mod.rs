@@ -17,6 +17,11 @@ use super::Layout;
 pub fn tabulate(layout: &Layout, routes: &[(String, Path)]) -> ControlTable {
     let needs: Vec<Needs> = routes.iter().map(|(_, path)| Needs::of(layout, path)).collect();
     let conflicts = conflicts::find(layout, routes, &needs);
+    let unguarded = routes.iter().zip(&needs).filter(|(_, needs)| needs.overlap_clashes);
+    let warning = |((name, _), _): (&(String, Path), _)| {
+        format!("route {name} locks a point against a train that overruns its end")
+    };
+    let warnings = unguarded.map(warning).collect();
     let row = |(((name, path), needs), conflicts)| row(layout, name, path, needs, conflicts);
     let routes = routes
         .iter()
@@ -28,7 +33,8 @@ pub fn tabulate(layout: &Layout, routes: &[(String, Path)]) -> ControlTable {
     let point = |(index, machine): (usize, &super::layout::Machine)| {
         (machine.name.clone(), section_names(layout, layout.sections_of(index)))
     };
-    ControlTable::new(layout.name.clone(), routes, layout.machines.iter().enumerate().map(point))
+    let points = layout.machines.iter().enumerate().map(point);
+    ControlTable { warnings, ..ControlTable::new(layout.name.clone(), routes, points) }
 }
 
 fn section_names(layout: &Layout, sections: impl IntoIterator<Item = usize>) -> Vec<String> {

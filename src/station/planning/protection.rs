@@ -11,25 +11,26 @@ use crate::station::layout::{EndId, Position};
 pub(super) struct Needs {
     /// The section past the last signal, which a train that overruns it enters.
     pub overlap: Option<usize>,
+    /// The route itself needs a point of its overlap the other way, as in a reversing loop.
+    pub overlap_clashes: bool,
     /// By machine, in the order in which a train meets them, and then the flank points.
     pub points: IndexMap<usize, (Position, Role)>,
 }
 
 impl Needs {
     pub fn of(layout: &Layout, path: &Path) -> Self {
-        let mut needs = Self { overlap: None, points: IndexMap::new() };
+        let mut needs = Self { overlap: None, overlap_clashes: false, points: IndexMap::new() };
         path.passages.iter().for_each(|passage| needs.lock(layout, passage, Role::Route));
         let is_at_sight = layout.signals[path.signal].kind.is_at_sight();
         let beyond = path.end_signal.and_then(|_| onward(layout, path.last_end(layout)));
-        if let Some(beyond) =
-            beyond.filter(|b| !is_at_sight && path.sections().all(|s| s != b.section))
-        {
+        if let Some(beyond) = beyond.filter(|_| !is_at_sight) {
             let clashes =
                 |passage: &Passage| passage.settings(layout).filter(|&s| !needs.allows(s)).count();
             let choices = Passage::all_from(layout, beyond);
             let best = choices.min_by_key(|passage| (clashes(passage), passage.reversals()));
+            needs.overlap_clashes = best.as_ref().is_some_and(|passage| clashes(passage) > 0);
             best.iter().for_each(|passage| needs.lock(layout, passage, Role::Overlap));
-            needs.overlap = Some(beyond.section);
+            needs.overlap = Some(beyond.section).filter(|&b| path.sections().all(|s| s != b));
         }
         needs.guard_flanks(layout, path);
         needs

@@ -12,6 +12,8 @@ pub struct ControlTable {
     pub station: String,
     pub routes: Vec<PlannedRoute>,
     pub points: Vec<PointRow>,
+    /// Where the layout allows no overlap, so that the table is not safe under overrun.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -101,7 +103,7 @@ impl ControlTable {
                 PointRow { point: point.clone(), position, tracks: tracks.clone(), conflicts }
             })
         };
-        Self { station, points: points.flat_map(rows).collect(), routes }
+        Self { station, points: points.flat_map(rows).collect(), routes, warnings: Vec::new() }
     }
 
     /// The table as a station folder holds it.
