@@ -99,9 +99,10 @@ impl Input {
     }
 }
 
-/// A network that takes its station's name from a file.
+/// A network that takes its station's name from a file or, if that is just `layout`, its folder.
 fn network_for(path: &Path) -> Network {
-    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    let stems = path.ancestors().filter_map(Path::file_stem).map(|stem| stem.to_string_lossy());
+    let name = stems.take(2).find(|stem| !stem.eq_ignore_ascii_case("layout")).unwrap_or_default();
     Network {
         station: if name.is_empty() { "station".into() } else { name.into() },
         ..Network::default()
@@ -161,10 +162,12 @@ pub fn plan(files: &mut Files, path: &Path, settings: &Settings) -> Result<Plann
             let sriram = Sriram::read(&source, &network.station, settings)?;
             let made = sriram.lay(&mut network).and_then(|_| finish(&mut network));
             // The table rests on nothing that laying the track assumes.
+            let mut notes = notes::Notes::default();
+            notes.assume(sriram::RIGID, "`railproof import` writes a station that says so");
             return Ok(Planned {
                 table: sriram.table,
                 layout: made.ok().map(|made| made.0),
-                notes: Vec::new(),
+                notes: notes.into_list(),
             });
         }
         Input::Layout(layout) => *layout,

@@ -12,11 +12,11 @@ use crate::station::planning::{ControlTable, PlannedRoute, PointRow, Role};
 
 const WIDTH: usize = 100;
 
-/// The points that a route locks for one purpose: `P1 N, P2 R`.
+/// The points that a route locks for one purpose: `P1-N, P2-R`.
 fn points(route: &PlannedRoute, role: Role) -> Vec<String> {
     let settings = route.points.iter().filter(|setting| setting.role == role);
     let letter = |position| if position == Position::Normal { 'N' } else { 'R' };
-    settings.map(|setting| format!("{} {}", setting.point, letter(setting.position))).collect()
+    settings.map(|setting| format!("{}-{}", setting.point, letter(setting.position))).collect()
 }
 
 /// The headings of a route's conditions, and the entries under each.
@@ -106,7 +106,7 @@ pub fn document(Planned { table, layout, notes }: &Planned) -> Document {
     blocks.extend([
         Block::Heading("Routes".to_owned()),
         Block::Paragraph("N is normal and R is reverse. Under Release, a point's lock may end when the train reaches the track named.".to_owned()),
-        Block::Table(Table::new(&headings, table.routes.iter().map(route))),
+        Block::Table(without_empty_columns(Table::new(&headings, table.routes.iter().map(route)))),
     ]);
     let point = |row: &PointRow| {
         vec![
@@ -146,6 +146,16 @@ pub fn document(Planned { table, layout, notes }: &Planned) -> Document {
     let title = format!("Control table of {}", table.station);
     let footer = format!("{title}, by railproof {}", env!("CARGO_PKG_VERSION"));
     Document { title, footer, landscape: true, blocks }
+}
+
+fn without_empty_columns(mut table: Table) -> Table {
+    for column in (0..table.headings.len()).rev() {
+        if !table.rows.is_empty() && table.rows.iter().all(|row| row[column].text.is_empty()) {
+            table.headings.remove(column);
+            table.rows.iter_mut().for_each(|row| drop(row.remove(column)));
+        }
+    }
+    table
 }
 
 fn list(text: &mut String, heading: &str, entries: &[String]) {

@@ -19,6 +19,9 @@ use crate::station::Tables;
 use crate::station::layout::SignalKind;
 use crate::station::planning::{Conflict, ControlTable, PlannedRoute, Role, Setting};
 
+pub(super) const RIGID: &str = "Points stay locked until the train has arrived, since only they \
+                                keep apart the routes that differ in one";
+
 pub(super) struct Sriram {
     yard: Yard,
     /// In his names.
@@ -68,9 +71,7 @@ impl Sriram {
         }
         let mut tables = table.tables();
         tables.control.iter_mut().for_each(|row| row.is_rigid = true);
-        let why = "Points stay locked until the train has arrived, since only they keep apart the \
-                   routes that differ in one";
-        network.notes.assume(why, "`rigid` in the column `release`");
+        network.notes.assume(RIGID, "`rigid` in the column `release`");
         Ok(tables)
     }
 }
