@@ -118,11 +118,11 @@ def swtbahn(scratch):
     expect("routes of full", result["routes"], 162)
     checked = railproof("check", full)
     expect("exit of check on full", checked.returncode, 4)
-    lines = [set(re.findall(r"\b\d+\b", line)) for line in checked.stdout.splitlines()]
+    named = re.findall(r"(?m)^routes (\d+) and (\d+) share", checked.stdout)
     pairs = unlisted_pairs(STATIONS / "swtbahn" / "full")
     expect("unlisted pairs in full", len(pairs), 14)
-    for pair in pairs:
-        expect(f"lines that name {pair}", lines.count(set(pair)), 1)
+    expect("pairs that check names", sorted(named), sorted(pairs))
+    expect("exit of the proof of such a pair", railproof("prove", full, "--routes", "2,160").returncode, 1)
 
 
 with tempfile.TemporaryDirectory() as scratch:

@@ -61,7 +61,7 @@ fn a_faulty_file_is_refused_at_its_line() {
         ("MAIN 7BT 7AT 7", "WS 7BT 7AT 7", "do not join the same end of 7BT"),
         ("down shunt", "down shnut", "did you mean `shunt`?"),
         ("M OUT", "M WEST", "route M-WEST has no path"),
-        ("LOOP 2 ", "LOPO 2 ", "wayside.txt:28"),
+        ("LOOP 2 ", "LOPO 2 ", "wayside.txt:30"),
         ("END\nT1", "T1", "has 5 sections"),
     ];
     for (old, new, cause) in cases {
