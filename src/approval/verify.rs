@@ -7,7 +7,8 @@ use std::sync::atomic::{self, AtomicBool};
 
 use super::against::message;
 use super::documents::documents;
-use super::{Subject, route_conditions, trace_file};
+use super::subject::route_conditions;
+use super::{Subject, trace_file};
 use crate::certificate::check::{self, Checking};
 use crate::certificate::nets::{self, FlatNets};
 use crate::certificate::{

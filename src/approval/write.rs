@@ -22,6 +22,9 @@ pub fn write_whole(
     tree: &StateTree,
     together: Option<Vec<Vec<String>>>,
 ) -> Result<()> {
+    if tree.states() != outcome.counts.states {
+        return Err(Error::new("cannot write a certificate: the exploration kept no state tree"));
+    }
     let model = &loaded.model;
     let flat = model.system().map(FlatNets::of);
     let is_the_same = |subject: &Subject| match (subject, model) {

@@ -3,12 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::console;
-use crate::analysis::compatibility::together;
 use crate::approval;
-use crate::certificate::{Draft, HTML_FILE, Part, largest_sets};
-use crate::explore::{Exploration, Settings};
+use crate::certificate::{Draft, HTML_FILE, Part};
+use crate::explore::Exploration;
 use crate::load::{Loaded, Request};
-use crate::model::Stop;
 use crate::source::{Files, Result};
 
 /// A certificate folder that is known to be free and writable.
@@ -21,15 +19,7 @@ pub fn prepare(folder: &Path) -> Result<Destination> {
 
 /// Called once the verdict is on the screen.
 pub fn write(destination: Destination, loaded: &Loaded, proof: &Exploration) -> Result<()> {
-    destination.fill(|folder| {
-        approval::write_whole(
-            folder,
-            loaded,
-            &proof.outcome,
-            &proof.tree,
-            routes_set_together(loaded, proof),
-        )
-    })
+    destination.fill(|folder| approval::certify(folder, loaded, proof))
 }
 
 pub fn write_parts(
@@ -55,12 +45,4 @@ impl Destination {
         ));
         Ok(())
     }
-}
-
-fn routes_set_together(loaded: &Loaded, proof: &Exploration) -> Option<Vec<Vec<String>>> {
-    loaded.station.as_ref().filter(|_| proof.outcome.stop == Stop::Complete)?;
-    let (names, conditions): (Vec<_>, Vec<_>) =
-        approval::route_conditions(&loaded.model).into_iter().unzip();
-    let sets = together(&loaded.model, &proof.tree, &conditions, &Settings::default()).ok()?;
-    Some(largest_sets(sets, &names))
 }

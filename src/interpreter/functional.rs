@@ -15,10 +15,20 @@ pub struct FunctionalInterpreter<'a> {
     /// The properties that steps are judged on.
     judged: Vec<usize>,
     /// The nets' transitions that list each trigger, in file order, as are the next two.
-    triggered: FxHashMap<Trigger, Vec<TransitionId>>,
+    triggered: FxHashMap<Trigger, Vec<Candidate<'a>>>,
     /// The nets' transitions without `on`.
-    spontaneous: Vec<TransitionId>,
-    observing: Vec<TransitionId>,
+    spontaneous: Vec<Candidate<'a>>,
+    observing: Vec<Candidate<'a>>,
+}
+
+/// A transition, with what decides whether it is enabled.
+#[derive(Clone, Copy)]
+struct Candidate<'a> {
+    id: TransitionId,
+    /// Where a state holds its graph's place.
+    slot: usize,
+    from: u32,
+    condition: &'a Condition,
 }
 
 /// What a condition is read against.
@@ -35,11 +45,20 @@ impl<'a> Moment<'a> {
         Self { before: state, event: None, now: state }
     }
 
+    /// Most conditions are one test, so these are read without a call.
+    #[inline(always)]
     pub fn satisfies(&self, system: &System, condition: &Condition) -> bool {
         match condition {
-            Condition::Constant(truth) => *truth,
             Condition::Is { variable, value } => self.now[*variable] == *value,
             Condition::At { graph, place } => self.now[system.graph_slot(*graph)] == *place,
+            _ => self.evaluate(system, condition),
+        }
+    }
+
+    fn evaluate(&self, system: &System, condition: &Condition) -> bool {
+        match condition {
+            Condition::Constant(truth) => *truth,
+            Condition::Is { .. } | Condition::At { .. } => self.satisfies(system, condition),
             Condition::Running(timer) => self.now[system.timer_slot(*timer)] == 1,
             Condition::Not(inner) => !self.satisfies(system, inner),
             Condition::All(parts) => parts.iter().all(|part| self.satisfies(system, part)),
@@ -52,15 +71,19 @@ impl<'a> Moment<'a> {
 
 impl<'a> FunctionalInterpreter<'a> {
     pub fn new(system: &'a System) -> Self {
-        let mut triggered: FxHashMap<Trigger, Vec<TransitionId>> = FxHashMap::default();
+        let mut triggered: FxHashMap<Trigger, Vec<Candidate<'a>>> = FxHashMap::default();
         let (mut spontaneous, mut observing) = (Vec::new(), Vec::new());
         for (id, transition) in system.transitions() {
-            match (system.graphs[id.graph].role, &transition.triggers[..]) {
-                (Role::Environment, _) => {}
-                (Role::Observer, _) => observing.push(id),
-                (Role::Net, []) => spontaneous.push(id),
-                (Role::Net, on) => {
-                    on.iter().for_each(|&t| triggered.entry(t).or_default().push(id))
+            let (slot, condition) = (system.graph_slot(id.graph), &transition.condition);
+            let candidate = Candidate { id, slot, from: transition.from, condition };
+            match system.graphs[id.graph].role {
+                Role::Environment => {}
+                Role::Observer => observing.push(candidate),
+                Role::Net if transition.triggers.is_empty() => spontaneous.push(candidate),
+                Role::Net => {
+                    for &trigger in &transition.triggers {
+                        triggered.entry(trigger).or_default().push(candidate);
+                    }
                 }
             }
         }
@@ -155,9 +178,8 @@ impl<'a> Run<'a> {
         while self.step.fired.len() <= limit {
             if let Some(event) = self.queue.pop_front() {
                 self.offer(self.nets.triggered.get(&event).map_or(&[], Vec::as_slice));
-            } else if let Some(&id) = self.nets.spontaneous.iter().find(|&&id| self.is_enabled(id))
-            {
-                self.fire(id);
+            } else if let Some(first) = self.nets.spontaneous.iter().find(|c| self.is_enabled(c)) {
+                self.fire(first.id);
             } else {
                 return true;
             }
@@ -182,21 +204,22 @@ impl<'a> Run<'a> {
     }
 
     /// Each graph in turn fires the first of its candidates that is enabled at that moment.
-    fn offer(&mut self, candidates: &[TransitionId]) {
-        for of_one_graph in candidates.chunk_by(|one, next| one.graph == next.graph) {
-            if let Some(&id) = of_one_graph.iter().find(|&&id| self.is_enabled(id)) {
-                self.fire(id);
+    fn offer(&mut self, candidates: &[Candidate<'_>]) {
+        let mut has_fired = None;
+        for candidate in candidates {
+            if self.is_enabled(candidate) && has_fired != Some(candidate.id.graph) {
+                has_fired = Some(candidate.id.graph);
+                self.fire(candidate.id);
             }
         }
     }
 
-    /// Whether a transition leaves its graph's place and its condition holds.
-    fn is_enabled(&self, id: TransitionId) -> bool {
-        let transition = self.system.transition(id);
-        self.step.target[self.system.graph_slot(id.graph)] == transition.from
-            && self.holds(&transition.condition)
+    #[inline]
+    fn is_enabled(&self, candidate: &Candidate<'_>) -> bool {
+        self.step.target[candidate.slot] == candidate.from && self.holds(candidate.condition)
     }
 
+    #[inline]
     fn holds(&self, condition: &Condition) -> bool {
         let moment = Moment { before: self.before, event: self.step.event, now: &self.step.target };
         moment.satisfies(self.system, condition)

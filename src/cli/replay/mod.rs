@@ -198,7 +198,7 @@ fn show(simulation: &Simulation<'_>, ending: &str) -> Result<()> {
             }
             Ok(Key::Home) => 0,
             Ok(Key::End) => last,
-            Ok(Key::Char('q' | '\x04') | Key::Escape | Key::CtrlC | Key::Unknown) | Err(_) => {
+            Ok(Key::Char('q' | '\x04') | Key::Escape | Key::CtrlC) | Err(_) => {
                 return Ok(());
             }
             Ok(key) => {

@@ -70,14 +70,18 @@ pub fn find(args: &Args) -> Result<Option<Origin>> {
             }));
         }
         (None, Some(Err(error))) => {
-            return Err(
-                lost(format!("the trace has lost its certificate: {}", error.0[0].message)).into()
-            );
+            return Err(lost(format!(
+                "the trace has lost its certificate: {}",
+                error.0[0].message
+            ))
+            .into());
         }
         (None, None) => {
-            return Err(
-                lost(format!("{} does not say which nets it is for", args.trace.display())).into()
-            );
+            return Err(lost(format!(
+                "{} does not say which nets it is for",
+                args.trace.display()
+            ))
+            .into());
         }
     };
     let proved = certificate

@@ -2,6 +2,7 @@
 
 mod read;
 mod vocabulary;
+mod words;
 
 use serde_json::{Map, Value};
 
@@ -116,6 +117,13 @@ mod tests {
         let written = text("two\nlines", &header, &[("model".to_owned(), "a\nb".to_owned())]);
         let script = Script::read(&Source::new("test", written)).unwrap();
         assert_eq!((script.header, script.lines.len()), (header, 1));
+    }
+
+    #[test]
+    fn names_need_no_quotes() {
+        let bare = orders("request.HW-Main # why\nT:a-b->c do x:=y");
+        assert_eq!(bare, orders("\"request.HW-Main\"\nT : \"a-b\" -> c do x := y"));
+        assert!(Script::read(&Source::new("test", "\"open\"\"\nnext\"")).is_err());
     }
 
     #[test]

@@ -5,13 +5,15 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::{Line, Order, Script, VERSION};
-use crate::format::fpn::token::{Kind, Token, tokens};
+use crate::format::fpn::token::{Kind, Token};
 use crate::source::{Result, Source};
 
 impl Script {
     pub fn read(source: &Arc<Source>) -> Result<Self> {
         let mut script = Self::default();
-        for words in tokens(source)?.chunk_by(|one, next| one.span.line() == next.span.line()) {
+        for words in
+            super::words::words(source)?.chunk_by(|one, next| one.span.line() == next.span.line())
+        {
             if !script.header_line(words)? {
                 script.line(words)?;
             }

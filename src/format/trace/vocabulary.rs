@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::format::fpn::token::tokens;
+use super::words::words;
 use crate::model::{Action, Choice, Model, StepId, System, Trigger, in_quotes, quoted};
 use crate::source::Source;
 
@@ -38,19 +38,19 @@ impl Vocabulary {
     }
 
     /// The steps that some words may mean, rising.
-    pub fn meanings(&self, words: &[String]) -> &[StepId] {
+    pub fn meanings(&self, written: &[String]) -> &[StepId] {
         let [names, others] = self.by_words.get_or_init(|| {
             let mut maps: [FxHashMap<_, Vec<StepId>>; 2] = Default::default();
             for (step, spellings) in (0..).zip(&self.spellings) {
                 for (rank, text) in spellings.iter().enumerate() {
-                    let Ok(words) = tokens(&Source::new("", text)) else { continue };
+                    let Ok(words) = words(&Source::new("", text)) else { continue };
                     let words = words.iter().map(|word| word.text.to_string()).collect();
                     maps[rank.min(1)].entry(words).or_default().push(step);
                 }
             }
             maps
         });
-        names.get(words).or_else(|| others.get(words)).map_or(&[], Vec::as_slice)
+        names.get(written).or_else(|| others.get(written)).map_or(&[], Vec::as_slice)
     }
 }
 

@@ -73,7 +73,7 @@ impl NetDrawing {
                 );
             }
             shapes.extend(bar(plan.centres[places + index], ""));
-            shapes.push(plan.name(places + index, names[places + index]));
+            shapes.extend(plan.name(places + index, names[places + index]));
             shapes
         };
         let transitions = (0..net.transitions.len()).map(transition).collect();
@@ -91,6 +91,11 @@ fn bar(centre: Point, label: &str) -> Vec<Shape> {
     let mut shapes = vec![Shape::Area { points, fill: Ink::White, outline: Ink::Grey }];
     shapes.extend((!label.is_empty()).then(|| Shape::text(centre, label, 9.0, Ink::Black)));
     shapes
+}
+
+fn name_lines(name: &str) -> Vec<String> {
+    let room = if name.contains(' ') { 110.0 } else { 400.0 };
+    Typeface::Regular.wrap(name, NAME_SIZE, room)
 }
 
 struct Plan {
@@ -120,12 +125,12 @@ impl Plan {
         }
         let (mut centres, mut left) = (vec![(0.0, 0.0); names.len()], 0.0);
         for column in &members {
-            let widths =
-                column.iter().map(|&node| Typeface::Regular.width(names[node], NAME_SIZE) + 16.0);
+            let lines = column.iter().flat_map(|&node| name_lines(names[node]));
+            let widths = lines.map(|line| Typeface::Regular.width(&line, NAME_SIZE) + 16.0);
             let width = widths.fold(if members.len() > 6 { 74.0 } else { 110.0 }, f32::max);
             for (row, &node) in column.iter().enumerate() {
                 centres[node] =
-                    (left + width / 2.0, 72.0 * (row as f32 - column.len() as f32 / 2.0));
+                    (left + width / 2.0, 80.0 * (row as f32 - column.len() as f32 / 2.0));
             }
             left += width;
         }
@@ -134,15 +139,18 @@ impl Plan {
         Some(Self { centres, columns: found.into_iter().flatten().collect(), arcs: counted })
     }
 
-    fn name(&self, node: usize, name: &str) -> Shape {
+    fn name(&self, node: usize, name: &str) -> Vec<Shape> {
         let (x, y) = self.centres[node];
-        Shape::text((x, y + RADIUS + 9.0), name, NAME_SIZE, Ink::Black)
+        let line = |(text, row)| {
+            Shape::text((x, y + RADIUS + 9.0 + 12.0 * row as f32), text, NAME_SIZE, Ink::Black)
+        };
+        name_lines(name).into_iter().zip(0..).map(line).collect()
     }
 
     fn place(&self, node: usize, name: &str) -> (Point, Vec<Shape>) {
         let centre = self.centres[node];
         let circle = Shape::Disc { centre, radius: RADIUS, fill: Ink::White, outline: Ink::Black };
-        (centre, vec![circle, self.name(node, name)])
+        (centre, [vec![circle], self.name(node, name)].concat())
     }
 
     /// The next arc between two nodes, and its middle. Each bends further to its left than the last.
@@ -157,7 +165,11 @@ impl Plan {
             [(start.0 - wide, start.1 - high), (start.0 + wide, start.1 - high)]
         } else {
             let length = distance(start, end);
-            let bend = (if is_plain { 0.0 } else { 10.0 + length.min(700.0) / 9.0 } + 25.0 * rank)
+            let bend = (if is_plain {
+                0.0
+            } else {
+                if length < 150.0 { 22.0 } else { 16.0 + length.min(800.0) / 5.0 }
+            } + 25.0 * rank)
                 / length;
             let aside = ((end.1 - start.1) * bend, (start.0 - end.0) * bend);
             [0.3, 0.7]

@@ -4,7 +4,7 @@ use super::{BASELINE, Drawing, Ink, OUTLINE, Point, Shape};
 use crate::report::document::html::escape;
 
 /// A wide drawing shrinks to this share of its size, and then scrolls.
-const LEAST_SCALE: f32 = 0.7;
+const LEAST_SCALE: f32 = 0.65;
 
 /// A whole drawing. `on_top` is SVG that is painted last.
 pub fn drawing(drawing: &Drawing, on_top: &str) -> String {

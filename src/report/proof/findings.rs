@@ -64,11 +64,20 @@ impl Report<'_> {
     ) -> Vec<Block> {
         let Some(exhibit) = self.exhibit_of(entry) else { return Vec::new() };
         let scenes = tell(&exhibit.model, &trace.steps);
+        // A station's graphs are generated, and what they do is told in words.
+        let listed = exhibit
+            .station
+            .as_ref()
+            .and(exhibit.model.system())
+            .map_or(usize::MAX, |system| system.graph_slot(0));
         let skipped = usize::from(scenes.len() > 1 && scenes[0].changes.is_empty());
         let rows =
             scenes.iter().enumerate().skip(skipped).take(STEPS_SHOWN).map(|(number, scene)| {
-                let changes =
-                    scene.changes.iter().map(|change| format!("{} → {}", change.name, change.to));
+                let changes = scene
+                    .changes
+                    .iter()
+                    .filter(|change| change.slot < listed)
+                    .map(|change| format!("{} → {}", change.name, change.to));
                 let mut changes: Vec<String> = changes.collect();
                 if changes.len() > CHANGES_SHOWN {
                     changes.splice(CHANGES_SHOWN.., ["…".to_owned()]);

@@ -1,6 +1,7 @@
 //! A certificate's two reports. They are made from the certificate alone, and always to the same
 //! bytes, so that `verify` can make them again and compare.
 
+mod compatibility;
 mod findings;
 mod sections;
 mod story_board;

@@ -113,7 +113,7 @@ impl Report<'_> {
         let mut facts = vec![("Model".to_owned(), scope.model.clone())];
         facts.extend(scope.properties.clone().map(|file| ("Property file".to_owned(), file)));
         for (option, value) in scope.station.iter().flatten() {
-            facts.push((format!("Option {}", option.replace('_', "-")), option_text(value)));
+            facts.push((format!("--{}", option.replace('_', "-")), option_text(value)));
         }
         let method = if scope.by_pairs {
             "Each route alone, and each pair of routes that can touch, explored as a part of its own."
@@ -125,7 +125,7 @@ impl Report<'_> {
             format!("{method} A running timer may expire at any step."),
         ));
         facts.push((
-            "The run ended because".to_owned(),
+            "Ended because".to_owned(),
             stop_reason(&self.exhibits[0].model, &manifest.results.stop),
         ));
         let rows = facts
@@ -152,7 +152,7 @@ impl Report<'_> {
             heading("Inputs and hashes"),
             Block::Table(Table::new(&["File", "SHA-256"], rows)),
             paragraph(
-                "`railproof verify` on this folder checks the hashes, takes every step again with \
+                "Running railproof verify on this folder checks the hashes, takes every step again with \
                  the plain interpreter, and confirms each result, the counts, the traces and these \
                  reports. With --against it compares the inputs with the files to be installed.",
             ),
@@ -214,6 +214,7 @@ impl Report<'_> {
         });
         blocks
             .push(Block::Table(Table::new(&["Kind", "Hold", "Fail", "Unknown", "Meaning"], tally)));
+        blocks.push(Block::Subheading("Each property".to_owned()));
         let mut entries: Vec<&PropertyEntry> = results.properties.iter().collect();
         entries.sort_by_key(|entry| (entry.result != Judgement::Fails, entry.kind as u8));
         let rows = entries.iter().take(10 * LISTED).map(|&entry| {
@@ -224,8 +225,7 @@ impl Report<'_> {
                 self.meaning(entry).into(),
             ]
         });
-        blocks
-            .push(Block::Table(Table::new(&["Property", "Kind", "Result", "What it says"], rows)));
+        blocks.push(Block::Table(Table::new(&["Property", "Kind", "Result", "Claim"], rows)));
         blocks.extend(remainder(entries.len(), 10 * LISTED));
         blocks
     }
@@ -239,9 +239,8 @@ impl Report<'_> {
             entry.says.as_ref().or(property.and_then(|property| property.says.as_ref())),
             entry.kind,
         ) {
-            (Some(says), PropertyKind::Reachable) => format!("It can happen that {says}"),
-            (Some(says), PropertyKind::Temporal) => says.clone(),
-            (Some(says), _) => format!("It never happens that {says}"),
+            (Some(says), PropertyKind::Reachable) => format!("Possible: {says}"),
+            (Some(says), _) => format!("Never: {says}"),
             (None, _) => system.zip(property).map_or(String::new(), |(system, property)| {
                 let claim = system.claim_text(&property.claim);
                 if claim.len() > 160 {
@@ -262,12 +261,19 @@ impl Report<'_> {
             ("Places never reached", &results.never_reached),
         ] {
             let Some(list) = list else { continue };
-            let shown = list[..list.len().min(LISTED)].join("; ");
-            blocks.extend([
-                heading(title),
-                paragraph(if list.is_empty() { "None." } else { &shown }),
-            ]);
-            blocks.extend(remainder(list.len(), LISTED));
+            blocks.push(heading(title));
+            if list.is_empty() {
+                blocks.push(paragraph("None."));
+            } else if self.station.is_some() {
+                blocks.push(paragraph(format!(
+                    "{} in all, listed in certificate.json. A station's nets provide for faults \
+                     and accidents, so many are to be expected.",
+                    grouped(list.len() as u64)
+                )));
+            } else {
+                blocks.push(Block::List(list.iter().take(LISTED).cloned().collect()));
+                blocks.extend(remainder(list.len(), LISTED));
+            }
         }
         if manifest.scope.by_pairs {
             let mut parts: Vec<_> = manifest.parts.iter().collect();
@@ -293,10 +299,6 @@ impl Report<'_> {
             blocks.extend(remainder(parts.len(), LISTED));
         }
         blocks
-    }
-
-    fn compatibility(&self) -> Vec<Block> {
-        Vec::new()
     }
 
     pub(super) fn signatures(&self) -> Vec<Block> {

@@ -114,7 +114,7 @@ pub fn board(report: &Report<'_>, exhibit: &Exhibit<'_>, stock: &mut Stock) -> B
     } else {
         format!(
             "The tree has {} states. This page holds only the first {numbered} and those of the \
-             traces; `railproof tree` shows any other.",
+             traces; the command railproof tree shows any other.",
             grouped(all)
         )
     };

@@ -53,14 +53,17 @@ fn names_stay_text() {
     let layout = scratch
         .read("station/layout.txt")
         .replace("Double junction", NAME)
-        .replace("Entry1", "\"<script>\"");
+        .replace("AA", "\"<script>\"");
     scratch.write("station/layout.txt", layout);
-    for model in [&["nets.fpn", "p.props"][..], &["station"]] {
+    let table = scratch.read("station/control-table.csv").replace("AA", "<script>");
+    scratch.write("station/control-table.csv", table);
+    for model in [&["nets.fpn", "p.props"][..], &["station", "--routes", "1A,3A"]] {
         scratch.run(&[&["prove", "--certificate", "proof"], model].concat()).exits(1);
         let page = scratch.read("proof/report.html");
         assert!(page.contains("&lt;script&gt;") && page.contains("\\u003cscript>"));
         assert_eq!((page.matches("<script").count(), page.matches("</script").count()), (2, 2));
-        assert_eq!(files_in(&scratch.path("proof/traces")).len(), 1);
+        let traces = files_in(&scratch.path("proof/traces"));
+        assert!(!traces.is_empty() && !traces.keys().any(|name| name.contains(['<', '/'])));
         scratch.run(&["verify", "proof"]).exits(0);
         scratch.run(&["replay", "proof"]).exits(1).says("<script>");
     }

@@ -7,8 +7,10 @@ use crate::support::{Scratch, project, railproof};
 
 #[test]
 fn the_samples_are_what_this_release_writes() {
-    let samples: [(&str, &[&str], i32); 2] =
-        [("safe", &["crossing.fpn", "crossing.props"], 0), ("unsafe", &["double-junction"], 1)];
+    let samples: [(&str, &[&str], i32); 2] = [
+        ("safe", &["crossing.fpn", "crossing.props"], 0),
+        ("unsafe", &["double-junction", "--routes", "1A,3A"], 1),
+    ];
     for (name, inputs, code) in samples {
         let (scratch, sample) = (Scratch::new(), format!("certificates/{name}"));
         scratch.copy(&format!("{sample}/inputs"), ".");

@@ -41,9 +41,18 @@ fn it_holds_the_inputs_byte_for_byte_and_the_hash_of_every_file() {
 #[test]
 fn the_bytes_depend_on_neither_threads_nor_scan() {
     let scratch = faulty_junction();
-    for (trains, code) in [("1", 0), ("2", 1)] {
+    for (trains, code) in [("1", 4), ("2", 1)] {
         let certificate = |threads, scan| {
-            let how = ["--trains", trains, "--threads", threads, "--scan", scan];
+            let how = [
+                "--routes",
+                "1A,3A,3B,5A,8A",
+                "--trains",
+                trains,
+                "--threads",
+                threads,
+                "--scan",
+                scan,
+            ];
             scratch
                 .run(&[&["prove", "station", "--certificate", "proof"][..], &how].concat())
                 .exits(code);

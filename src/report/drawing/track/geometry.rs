@@ -5,14 +5,14 @@ use rustc_hash::FxHashMap;
 use super::lanes::{self, Connection, Line};
 use super::network::{Network, Node, Span, Stretch, Tip};
 use super::spacing::{Gap, positions};
-use super::symbols::{NAME_SIZE, signal_room};
+use super::symbols::{NAME_SIZE, ROAD_ROOM, STATUS_ROOM, signal_room};
 use crate::report::document::font::Typeface;
 use crate::report::drawing::{Point, between};
 use crate::station::layout::Layout;
 
-pub const LANE: f32 = 96.0;
+pub const LANE: f32 = 92.0;
 /// How far a connection runs sideways while it changes lanes.
-const SLANT: i32 = 52;
+const SLANT: i32 = 60;
 
 /// A span on the paper, from left to right.
 pub struct Rail {
@@ -163,17 +163,23 @@ impl<'a> Planner<'a> {
             let slants =
                 [0, 1].map(|side| span.ends[side].is_none() && self.slants(stretch.tips[side]));
             let slants = SLANT * slants.iter().filter(|&&slants| slants).count() as i32;
-            let road = if layout.crossings.iter().any(|crossing| crossing.section == span.section) {
-                60
-            } else {
-                0
-            };
+            let roads = layout.crossings.iter().filter(|crossing| crossing.section == span.section);
+            let roads = ROAD_ROOM as i32 * roads.count() as i32;
+            let pieces = (0..2)
+                .filter(|&side| span.ends[side].is_none())
+                .filter_map(|side| layout.pieces.get(stretch.tips[side].node));
+            let labels: i32 = pieces
+                .map(|piece| {
+                    (Typeface::Bold.width(&piece.name, NAME_SIZE) + STATUS_ROOM) as i32 / 2 + 6
+                })
+                .sum();
             match span.ends {
-                _ if is_crossover => 38,
-                [Some(_), Some(_)] => (name + 22).max(68).max(signals + 22) + road,
-                [None, None] => slants + 60,
-                _ if slants > 0 => slants + signals + 10,
-                _ => (signals + 20).max(name / 2 + 16).max(40),
+                _ if is_crossover => 40,
+                // A road lies in the middle, so each side must have room for the signals.
+                [Some(_), Some(_)] if roads > 0 => (name + 24).max(80).max(2 * signals) + roads,
+                [Some(_), Some(_)] => (name + 24).max(80).max(signals + 28),
+                _ if slants > 0 => slants + signals + 12,
+                _ => (signals + labels).max(name + 14).max(48) + roads,
             }
         };
         stretch.spans.iter().map(length).collect()

@@ -12,11 +12,11 @@ use rustc_hash::FxHashMap;
 
 use super::{Bounds, Drawing, Ink, Point, Shape, between};
 use crate::report::document::font::Typeface;
-use crate::station::layout::{EndId, Layout};
+use crate::station::layout::{Crossing, EndId, Layout};
 use geometry::{Geometry, LANE, Rail, point_at};
 use labels::Taken;
 use network::{Node, Tip};
-use symbols::{NAME_SIZE, RAIL_WIDTH, SignalPost, towards};
+use symbols::{NAME_SIZE, RAIL_WIDTH, ROAD_ROOM, STATUS_ROOM, SignalPost, towards};
 
 /// How to read the diagram.
 pub const KEY: &str = "Not to scale. Strokes across the track part the sections. A point's normal \
@@ -29,9 +29,6 @@ pub const STATE_KEY: &str = "T1 is train 1: pointed at its head, hollow at its t
     is thick and red; track that a route holds is dashed and green. A signal shows a bar for stop and an arrow \
     for proceed. A point shows N, R or ~ (moving), a padlock while it is locked, and a gap in the \
     leg that is not set. A dashed frame with ! marks the hazard.";
-
-/// Room after a point's name for its position and its lock.
-const STATUS_ROOM: f32 = 26.0;
 
 pub struct TrackDiagram<'a> {
     layout: &'a Layout,
@@ -88,12 +85,18 @@ impl<'a> TrackDiagram<'a> {
         })
     }
 
-    /// The middles of a section's rails, those with the longest level run first.
+    /// The middles of a section's rails, the level and the long ones first.
     fn middles(&self, section: usize) -> Vec<Point> {
-        let mut runs: Vec<&[Point]> =
-            self.rails_of(section).flat_map(|rail| rail.points.windows(2)).collect();
-        runs.sort_by_key(|run| (run[0].1 != run[1].1, (run[0].0 - run[1].0) as i32));
-        let middles: Vec<Point> = runs.iter().map(|run| between(run[0], run[1], 0.5)).collect();
+        let runs = self.rails_of(section).flat_map(|rail| {
+            let is_level = rail.points.iter().all(|point| point.1 == rail.points[0].1);
+            rail.points.windows(2).map(move |run| (run, is_level))
+        });
+        let mut runs: Vec<(&[Point], bool)> = runs.collect();
+        runs.sort_by_key(|&(run, is_level)| {
+            (!is_level, run[0].1 != run[1].1, (run[0].0 - run[1].0) as i32)
+        });
+        let middles: Vec<Point> =
+            runs.iter().map(|(run, _)| between(run[0], run[1], 0.5)).collect();
         if middles.is_empty() { vec![(0.0, 0.0)] } else { middles }
     }
 
@@ -113,9 +116,14 @@ impl<'a> TrackDiagram<'a> {
     fn road(&self, crossing: usize) -> Point {
         let crossings = &self.layout.crossings;
         let section = crossings[crossing].section;
-        let earlier = crossings[..crossing].iter().filter(|other| other.section == section).count();
+        let among =
+            |some: &[Crossing]| some.iter().filter(|other| other.section == section).count() as f32;
         let (x, y) = self.middles(section)[0];
-        (x + 34.0 * earlier as f32, y)
+        (
+            x + ROAD_ROOM * (among(&crossings[..crossing]) - among(&crossings[crossing + 1..]))
+                / 2.0,
+            y,
+        )
     }
 
     fn track(&self) -> Vec<Shape> {
@@ -214,6 +222,12 @@ impl<'a> TrackDiagram<'a> {
                 [0.3, 0.7].map(|share| point_at(&rail.points, between(from, to, share).0))
             });
             anchors.extend(quarters);
+            // Far down a slanting leg, a name would seem to belong to the next section.
+            let piece = layout.pieces.iter().position(|piece| piece.section == index);
+            let at = piece.map(|node| self.geometry.nodes[node].1);
+            if let Some(at) = at.filter(|at| at.1 != anchors[0].1) {
+                anchors = vec![at];
+            }
             let centre = taken.place(&anchors, 1.0, (width, NAME_SIZE));
             shapes.push(Shape::text(centre, &section.name, NAME_SIZE, Ink::Black));
         }

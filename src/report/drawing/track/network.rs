@@ -10,6 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::station::layout::{EndId, Layout, Link};
 
+/// Divided by the number of stretches, so that large layouts take no longer.
+const ORDERS_TRIED: usize = 6000;
+
 /// Where stretches end.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Node {
@@ -38,6 +41,7 @@ pub struct Stretch {
     pub spans: Vec<Span>,
 }
 
+#[derive(Clone)]
 pub struct Network<'a> {
     pub layout: &'a Layout,
     pub nodes: Vec<Node>,
@@ -50,8 +54,23 @@ impl<'a> Network<'a> {
         let nodes = vec![Node::Piece; layout.pieces.len()];
         let mut network = Self { layout, nodes, stretches: Vec::new(), cuts: 0 };
         network.follow_the_track();
-        // The longest stretches come last, so they are the ones to be cut.
-        network.stretches.sort_by_key(|stretch| stretch.spans.len());
+        // The last stretches are the ones to be cut: the longest, unless another order cuts fewer.
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut best = network.unrolled(|stretch| stretch.spans.len() as u32);
+        for _ in 0..ORDERS_TRIED / network.stretches.len().max(1) {
+            if best.cuts <= 1 {
+                break;
+            }
+            let other = network
+                .unrolled(|stretch| stretch.spans.len().min(3) as u32 * 8 + random.u32(..14));
+            best = if other.cuts < best.cuts { other } else { best };
+        }
+        best
+    }
+
+    fn unrolled(&self, order: impl FnMut(&Stretch) -> u32) -> Self {
+        let mut network = self.clone();
+        network.stretches.sort_by_cached_key(order);
         network.turn_to_the_right();
         network.break_rings();
         network

@@ -6,6 +6,10 @@ use crate::station::layout::{Beyond, SignalKind};
 
 pub const NAME_SIZE: f32 = 12.0;
 pub const RAIL_WIDTH: f32 = 4.0;
+/// Room after a point's name for its position and its lock.
+pub const STATUS_ROOM: f32 = 26.0;
+/// The length of track that a level crossing takes.
+pub const ROAD_ROOM: f32 = 52.0;
 const LAMP: f32 = 7.5;
 
 /// The length of track that one signal and its name take.
