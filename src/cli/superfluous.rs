@@ -78,7 +78,7 @@ pub fn run(args: &Args) -> Result<u8> {
     let any = |test: fn(&Need) -> bool| study.needs.iter().any(test);
     Ok(if any(|need| matches!(need, Need::Undecided { .. })) {
         Verdict::Inconclusive.exit_code()
-    } else if any(|need| matches!(need, Need::NotNeeded)) || !whole.omissions.is_empty() {
+    } else if any(|need| matches!(need, Need::NotNeeded { .. })) || !whole.omissions.is_empty() {
         Verdict::Findings.exit_code()
     } else {
         0

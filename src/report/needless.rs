@@ -43,7 +43,14 @@ impl Report<'_> {
             let at = span.as_ref().map(|span| format!(" ({span})")).unwrap_or_default();
             let condition = format!("  {owner}: {text}{at}\n");
             match need {
-                Need::NotNeeded => needless.push(condition),
+                Need::NotNeeded { only_searched } if only_searched.is_empty() => {
+                    needless.push(condition)
+                }
+                Need::NotNeeded { only_searched } => {
+                    let open: Vec<_> =
+                        only_searched.iter().map(|&set| names[set].as_str()).collect();
+                    needless.push(format!("{condition}      undecided {}\n", open.join(", ")));
+                }
                 Need::Undecided { postulates, stop } => {
                     let reason = stop_reason(self.model, stop);
                     let so_far = if *postulates == 0 { "" } else { "not needed as given; " };
@@ -98,13 +105,22 @@ impl Report<'_> {
 
     fn also_tried(&self) -> Vec<String> {
         let tried = self.subject.postulates().into_iter().zip(&self.study.baselines).skip(1);
-        let words = tried.map(|(name, baseline)| match (&baseline.stop, &baseline.accidents()[..]) {
-            (Stop::Complete, []) => format!("{name}: the whole interlocking has no accident"),
-            (Stop::Complete, accidents) => format!(
-                "{name}: UNSAFE even with every condition ({}); a condition counts as needed there only if it prevents another accident",
-                accidents.join(", ")
-            ),
-            (stop, _) => format!("{name}: {}", stop_reason(self.model, stop)),
+        let words = tried.map(|(name, baseline)| {
+            let mut words = match baseline.stop {
+                Stop::Complete => format!("{name}: every state was explored."),
+                Stop::StateLimit => format!(
+                    "{name}: only searched for accidents of up to {} steps; a higher --max-states searches further.",
+                    baseline.steps
+                ),
+                ref stop => format!("{name}: {}.", stop_reason(self.model, stop)),
+            };
+            let accidents = baseline.accidents().join(", ");
+            if !accidents.is_empty() {
+                words += &format!(
+                    " It is unsafe even with every condition ({accidents}), so only other accidents show a need."
+                );
+            }
+            words
         });
         words.collect()
     }
@@ -116,7 +132,10 @@ impl Report<'_> {
             let mut entry =
                 json!({"owner": owner, "condition": text, "at": at, "result": "not needed"});
             match need {
-                Need::NotNeeded => {}
+                Need::NotNeeded { only_searched } => {
+                    entry["undecided_under"] =
+                        only_searched.iter().map(|&set| names[set].as_str()).collect();
+                }
                 Need::Undecided { postulates, stop } => {
                     entry["result"] = json!("undecided");
                     entry["under"] = json!(names[*postulates]);

@@ -2,9 +2,10 @@
 
 use super::contract::Contract;
 use super::movements::Movements;
-use super::text::{Text, block, instance, list, name};
+use super::text::{Text, any, block, instance, list, name};
 use super::{Extent, Scope};
 use crate::model::{PropertyKind, in_quotes};
+use crate::station::layout::EndId;
 use crate::station::route::distinct;
 use crate::station::{Interlocking, Nets, Route};
 
@@ -33,9 +34,11 @@ pub fn write(text: &mut Text, scope: &Scope, contract: &Contract, movements: &Mo
                 Signalled { route, given: open.clone(), open, defined: row.clone(), proved: row }
             });
             // A table's mistake is best shown by its accident, so these let the proof go on.
-            signals(text, scope, PropertyKind::Rule, &rows.collect::<Vec<_>>());
+            signals(text, scope, contract, PropertyKind::Rule, &rows.collect::<Vec<_>>());
         }
-        Interlocking::Nets(Nets { ssi: Some(data), .. }) => data.write_properties(text, scope),
+        Interlocking::Nets(Nets { ssi: Some(data), .. }) => {
+            data.write_properties(text, scope, contract)
+        }
         // Finished nets do not say for which route a signal is open.
         Interlocking::Nets(_) => {}
     }
@@ -45,7 +48,13 @@ pub fn write(text: &mut Text, scope: &Scope, contract: &Contract, movements: &Mo
 }
 
 /// Kinds 4, 6 and 10.
-pub fn signals(text: &mut Text, scope: &Scope, kind: PropertyKind, routes: &[Signalled]) {
+pub fn signals(
+    text: &mut Text,
+    scope: &Scope,
+    contract: &Contract,
+    kind: PropertyKind,
+    routes: &[Signalled],
+) {
     let (layout, kind) = (scope.layout, kind.keyword());
     let is_at_sight = |route: &Route| layout.signals[route.signal].kind.is_at_sight();
     for (index, Signalled { route, given, open, defined, proved }) in routes.iter().enumerate() {
@@ -83,7 +92,7 @@ pub fn signals(text: &mut Text, scope: &Scope, kind: PropertyKind, routes: &[Sig
         let (path, place) = (&route.path[..first_stop], in_quotes(proved));
         let tracks = path.iter().map(|passage| passage.section);
         let tracks =
-            tracks.filter(|&section| !layout.sections[section].is_outside && !is_at_sight(route));
+            tracks.filter(|&section| contract.tracks.contains(&section) && !is_at_sight(route));
         for (number, track) in
             distinct(tracks).into_iter().map(|section| scope.track(section)).enumerate()
         {
@@ -110,6 +119,12 @@ pub fn signals(text: &mut Text, scope: &Scope, kind: PropertyKind, routes: &[Sig
         }
         for (machine, side) in distinct(path.iter().flat_map(|&passage| layout.needs(passage))) {
             let p = scope.machine(machine);
+            // The nets leave out a point that no chosen row names.
+            let detected = block(match contract.machines.get(&machine) {
+                Some(true) => instance!(point_is_detected, P = p, Position = side),
+                Some(false) => format!("{p} = {side}"),
+                None => "false".to_owned(),
+            });
             text.line(instance!(
                 signal_proves_point,
                 Kind = kind,
@@ -118,6 +133,7 @@ pub fn signals(text: &mut Text, scope: &Scope, kind: PropertyKind, routes: &[Sig
                 Open = open,
                 P = p,
                 Position = side,
+                Detected = detected,
                 Where = place
             ));
         }
@@ -127,19 +143,36 @@ pub fn signals(text: &mut Text, scope: &Scope, kind: PropertyKind, routes: &[Sig
 fn temporal(text: &mut Text, scope: &Scope, contract: &Contract, movements: &Movements) {
     let layout = scope.layout;
     text.heading("Nothing jams");
+    let trains = 1..=scope.options.trains;
+    let one_is_spare = any(trains.clone().map(|train| format!("Train{train} at away")));
+    let mut waiting_for_a_train = Vec::new();
     for route in scope.routes() {
-        if let Some(is_set) = contract.is_set(route) {
-            text.line(instance!(can_be_released, R = name(&route.name), Set = block(is_set)));
+        let Some(is_set) = contract.is_set(route) else { continue };
+        let mut provided = "true".to_owned();
+        if !contract.messages.contains(&*format!("cancel.{}", route.name)) {
+            let on_it = route.sections().flat_map(|section| movements.on(section));
+            let its_train =
+                movements.some_train_at(movements.before(route.start(layout)).chain(on_it));
+            provided = any([&one_is_spare, &its_train]);
+            waiting_for_a_train.push(is_set.clone());
         }
+        let (r, is_set) = (name(&route.name), block(is_set));
+        text.line(instance!(can_be_released, R = r, Set = is_set, Provided = block(&provided)));
     }
     let starts = distinct(scope.routes().map(|route| route.start(layout)));
-    let fixed_stops = movements.heading.keys().copied();
-    let fixed_stops = fixed_stops
-        .filter(|end| layout.stop_signals(*end).next().is_some() && !starts.contains(end));
+    let is_fixed_stop =
+        |end: &EndId| layout.stop_signals(*end).next().is_some() && !starts.contains(end);
+    let fixed_stops = movements.heading.keys().copied().filter(is_fixed_stop);
     let stranded = movements.list(fixed_stops.flat_map(|end| movements.before(end)));
-    let trains = 1..=scope.options.trains;
+    let provided = block(format_args!("{one_is_spare} or not {}", any(waiting_for_a_train)));
     for train in trains.clone() {
         let others = list(trains.clone().filter(|&other| other != train));
-        text.line(instance!(never_stuck, N = train, Others = others, Stranded = stranded));
+        text.line(instance!(
+            never_stuck,
+            N = train,
+            Others = others,
+            Stranded = stranded,
+            Provided = provided
+        ));
     }
 }

@@ -7,6 +7,7 @@ use crate::format::ssi::{Kind, Rule};
 use crate::model::{PropertyKind, in_quotes, quoted};
 use crate::station::Route;
 use crate::station::generate::Scope;
+use crate::station::generate::contract::Contract;
 use crate::station::generate::rules::{Signalled, signals};
 use crate::station::generate::text::{Text, block, instance, list, name};
 use crate::station::layout::Position;
@@ -31,7 +32,12 @@ fn readings(subroute: &str) -> impl Iterator<Item = (&str, &str)> {
 }
 
 impl Data {
-    pub(in crate::station) fn write_properties(&self, text: &mut Text, scope: &Scope) {
+    pub(in crate::station) fn write_properties(
+        &self,
+        text: &mut Text,
+        scope: &Scope,
+        contract: &Contract,
+    ) {
         let writer = Writer { layout: scope.layout, data: self };
         let routes =
             scope.routes().filter_map(|route| Some((route, self.routes.get(&route.name)?)));
@@ -47,7 +53,7 @@ impl Data {
                 (cite(rules.request), cite(rules.proving.unwrap_or(rules.request)));
             signalled.push(Signalled { route, given, open, defined, proved });
         }
-        signals(text, scope, KIND, &signalled);
+        signals(text, scope, contract, KIND, &signalled);
         self.opposing_subroutes(text);
         writer.point_locks(text);
         writer.coupled_points(text);
@@ -65,16 +71,26 @@ impl Data {
         requests.filter(move |rule| rule.actions().iter().any(|action| action.name == latch))
     }
 
-    /// Kind 7. A route's subroutes are those that it locks and those that wait for it to be unset.
+    /// Kind 7. A route's subroutes are those that it locks. If none of them begins at its signal,
+    /// the one that does and that waits for the route to be unset has been forgotten.
     fn subroute_properties(&self, text: &mut Text, route: &Route, rules: &RouteRules, set: &str) {
         let (request, r) = (&self.rules[rules.request], name(&route.name));
-        let waits = |rule: &&Rule| {
-            rule.tests.iter().any(|test| test.name == route.name && test.state == "xs")
+        let locked = request.actions().iter().filter(|action| action.kind == Kind::Subroute);
+        let mut own = distinct(locked.map(|action| action.name.as_str()));
+        let is_first = |subroute: &&str| {
+            readings(subroute).any(|(from, _)| route.name.starts_with(&format!("R_{from}_")))
         };
-        let named =
-            self.rules.iter().filter(waits).flat_map(Rule::actions).chain(request.actions());
-        let own = named.filter(|action| action.kind == Kind::Subroute);
-        let own = distinct(own.map(|action| action.name.as_str()));
+        if !own.iter().any(is_first) {
+            let subroutes = self.latches.iter().filter(|(_, latch)| latch.kind == Kind::Subroute);
+            let waits = |subroute: &&str| {
+                self.freeing(subroute)
+                    .flat_map(|rule| &rule.tests)
+                    .any(|test| test.name == route.name)
+            };
+            own.extend(
+                subroutes.map(|(subroute, _)| subroute.as_str()).filter(is_first).filter(waits),
+            );
+        }
         for &subroute in &own {
             let (u, place) =
                 (name(subroute), cited([request].into_iter().chain(self.freeing(subroute))));
