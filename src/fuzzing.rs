@@ -1,1 +1,289 @@
-//! What the fuzz targets call: each reader, fed with arbitrary bytes.
+//! What the fuzz targets in `fuzz/` run: each reader on arbitrary bytes, and whatever follows from
+//! an input that it accepts. Only a panic, a hang or a broken round trip is a finding.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock};
+
+use sha2::{Digest, Sha256};
+
+use crate::certificate::check::Checking;
+use crate::certificate::{MANIFEST_FILE, STATES_FILE, sha256};
+use crate::explore::{Limits, NoCheckpoints, Settings};
+use crate::format::trace::{Order, Script, Vocabulary};
+use crate::format::{dot, fpn, hosts, mcc, pnml};
+use crate::load::{Request, load};
+use crate::model::Model;
+use crate::source::{Files, Result, Source};
+use crate::{analysis, approval, checkpoint, import, report};
+
+/// Feeds an input to a reader, and says whether it was accepted.
+type Run = fn(&[u8]) -> bool;
+
+const NETS: &str = "tests/fixtures/language-1/nets.fpn";
+const PROPERTIES: &str = "tests/fixtures/language-1/proof.props";
+const CONTEST_NET: &str = "tests/fixtures/seeds/model.pnml";
+const CERTIFICATE: &str = "tests/fixtures/certificate-1";
+
+/// Each target: its name, the project's file that its input stands in for, and what it runs.
+const TARGETS: &[(&str, &str, Run)] = &[
+    ("nets", NETS, |data| model(NETS, data, NETS, None)),
+    ("properties", PROPERTIES, |data| model(PROPERTIES, data, NETS, Some(PROPERTIES))),
+    ("pnml", CONTEST_NET, |data| model(CONTEST_NET, data, CONTEST_NET, None)),
+    ("functional_pnml", "tests/fixtures/functional-1.pnml", |data| {
+        model(CONTEST_NET, data, CONTEST_NET, None)
+    }),
+    ("formulas", "tests/fixtures/seeds/CTLCardinality.xml", formulas),
+    ("ssi", "tests/fixtures/ssi-1/data.ssi", |data| {
+        station("tests/fixtures/ssi-1", "data.ssi", data)
+    }),
+    ("layout", "nets/passing-loop/layout.txt", layout),
+    ("control_table", "nets/passing-loop/control-table.csv", |data| {
+        station("nets/passing-loop", "control-table.csv", data)
+    }),
+    ("release_table", "nets/double-junction/release-table.csv", |data| {
+        station("nets/double-junction", "release-table.csv", data)
+    }),
+    ("sriram", "tests/fixtures/import/wayside.txt", |data| imported("", "wayside.txt", data)),
+    ("railml2", "tests/fixtures/import/loop.railml", |data| imported("", "loop.railml", data)),
+    ("railml3", "tests/fixtures/import/fork.railml", |data| imported("", "fork.railml", data)),
+    ("swtbahn_config", "tests/fixtures/import/oval/config.bahn", |data| {
+        imported("oval", "config.bahn", data)
+    }),
+    ("swtbahn_table", "tests/fixtures/import/oval/interlocking_table.yml", |data| {
+        imported("oval", "interlocking_table.yml", data)
+    }),
+    ("trace", "tests/fixtures/seeds/script.trace", script),
+    ("hosts", "tests/fixtures/seeds/hosts.txt", |data| {
+        source(data).and_then(|text| accepted(hosts::read(&text))).is_some()
+    }),
+    ("certificate", "tests/fixtures/certificate-1/certificate.json", |data| {
+        certificate(MANIFEST_FILE, data)
+    }),
+    ("states", "tests/fixtures/certificate-1/states.bin", |data| certificate(STATES_FILE, data)),
+    ("checkpoint", "tests/fixtures/checkpoint-1/checkpoint.bin", resumed),
+];
+
+fn target(name: &str) -> (Vec<u8>, Run) {
+    let found = TARGETS.iter().find(|target| target.0 == name);
+    let &(_, seed, run) = found.unwrap_or_else(|| panic!("there is no target {name}"));
+    (std::fs::read(project(seed)).expect(seed), run)
+}
+
+/// Puts a valid input into a target's corpus, and gives the function that runs the target.
+pub fn prepare(name: &str) -> Run {
+    let (corpus, (seed, run)) = (project("fuzz/corpus").join(name), target(name));
+    std::fs::create_dir_all(&corpus)
+        .and_then(|()| std::fs::write(corpus.join("seed"), seed))
+        .expect("a corpus");
+    run
+}
+
+fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+fn files_under(folder: &Path) -> Vec<(PathBuf, Vec<u8>)> {
+    let paths = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    let own = |path: PathBuf| match std::fs::read(&path) {
+        Ok(bytes) => vec![(path, bytes)],
+        Err(_) => files_under(&path),
+    };
+    paths.flat_map(own).collect()
+}
+
+static ORIGINALS: LazyLock<Vec<(PathBuf, Vec<u8>)>> = LazyLock::new(|| {
+    ["nets", "tests/fixtures"].map(|folder| files_under(&project(folder))).concat()
+});
+
+/// The files beside one of the project's, in memory, with `data` in its place.
+fn files_with(file: &str, data: &[u8]) -> Files {
+    let file = project(file);
+    let beside =
+        ORIGINALS.iter().filter(|(path, _)| path.parent() == file.parent() && *path != file);
+    Files::in_memory(beside.cloned().chain([(file.clone(), data.to_vec())]))
+}
+
+fn settings() -> Settings {
+    static SETTINGS: LazyLock<Settings> = LazyLock::new(|| Settings {
+        threads: 1,
+        limits: Limits { states: Some(40), ..Limits::default() },
+        ..Settings::default()
+    });
+    SETTINGS.clone()
+}
+
+/// An error must be fit to print, too.
+fn accepted<T>(result: Result<T>) -> Option<T> {
+    result.inspect_err(|error| assert!(!error.to_string().is_empty())).ok()
+}
+
+fn source(data: &[u8]) -> Option<Arc<Source>> {
+    accepted(Files::in_memory([("input".into(), data.to_vec())]).text(Path::new("input")))
+}
+
+fn loaded(files: Files, model: &str, properties: Option<&str>) -> Option<Model> {
+    let request = Request {
+        model: project(model),
+        properties: properties.map(project),
+        ..Request::default()
+    };
+    let loaded = accepted(load(files, &request))?;
+    assert!(loaded.warnings.iter().all(|warning| !warning.to_string().is_empty()));
+    Some(loaded.model)
+}
+
+static FIXTURE: LazyLock<Model> =
+    LazyLock::new(|| loaded(Files::on_disk(), NETS, Some(PROPERTIES)).expect("the fixture"));
+
+fn model(file: &str, data: &[u8], nets: &str, properties: Option<&str>) -> bool {
+    let Some(model) = loaded(files_with(file, data), nets, properties) else { return false };
+    model.system().map(fpn::lint);
+    let proof = analysis::prove(&model, &settings());
+    report::text::proof(&model, &proof.outcome, &proof.scans);
+    dot::write(&model, &mut std::io::sink()).expect("a sink");
+
+    let export = |model: &Model| {
+        let mut text = Vec::new();
+        pnml::write(model, &mut text).expect("memory");
+        text
+    };
+    let first = export(&model);
+    let again = loaded(files_with(CONTEST_NET, &first), CONTEST_NET, None);
+    let again = again.unwrap_or_else(|| panic!("unreadable: {}", String::from_utf8_lossy(&first)));
+    let sizes = |model: &Model| {
+        (crate::interpreter::Interpreter::new(model).declared(), model.properties().len())
+    };
+    assert_eq!(sizes(&again), sizes(&model));
+    true
+}
+
+fn formulas(data: &[u8]) -> bool {
+    static NET: LazyLock<Option<Model>> =
+        LazyLock::new(|| loaded(Files::on_disk(), CONTEST_NET, None));
+    let Some(Model::PlaceTransition(net)) = &*NET else { panic!("the seed net") };
+    let formulas = source(data).and_then(|source| accepted(mcc::read(&source, net)));
+    formulas
+        .map(|all| {
+            analysis::contest::examine(net, &analysis::contest::Task::Formulas(all), &settings())
+        })
+        .is_some()
+}
+
+fn station(folder: &str, file: &str, data: &[u8]) -> bool {
+    loaded(files_with(&format!("{folder}/{file}"), data), folder, None).is_some()
+}
+
+fn layout(data: &[u8]) -> bool {
+    const FILE: &str = "nets/passing-loop/layout.txt";
+    let planned = import::plan(&mut files_with(FILE, data), &project(FILE), &settings());
+    accepted(planned).is_some() && station("nets/passing-loop", "layout.txt", data)
+}
+
+/// With no folder, the file itself is imported.
+fn imported(folder: &str, file: &str, data: &[u8]) -> bool {
+    let folder = Path::new("tests/fixtures/import").join(folder);
+    let file = folder.join(file);
+    let source =
+        project(&if folder.ends_with("import") { &file } else { &folder }.to_string_lossy());
+    let settings =
+        Settings { limits: Limits { states: Some(20_000), ..Limits::default() }, ..settings() };
+    accepted(import::import(&mut files_with(&file.to_string_lossy(), data), &source, &settings))
+        .is_some()
+}
+
+/// Traces and timed scripts have one reader.
+fn script(data: &[u8]) -> bool {
+    let Some(script) = source(data).and_then(|source| accepted(Script::read(&source))) else {
+        return false;
+    };
+    let vocabulary = Vocabulary::new(&FIXTURE);
+    script.lines.iter().all(|line| match &line.order {
+        Order::Step(words) => !vocabulary.meanings(words).is_empty(),
+        Order::Wait(_) | Order::At(_) => true,
+    })
+}
+
+/// The file's hash is mended, as a forger would. What is accepted must have the true verdict.
+fn certificate(file: &str, data: &[u8]) -> bool {
+    let (original, folder) = (project(CERTIFICATE), tempfile::tempdir().expect("a folder"));
+    let own = ORIGINALS
+        .iter()
+        .filter_map(|(path, bytes)| Some((path.strip_prefix(&original).ok()?, bytes)));
+    let content =
+        |name: &str| own.clone().find(|(path, _)| *path == Path::new(name)).expect(name).1;
+    let manifest = String::from_utf8_lossy(content(MANIFEST_FILE));
+    let mended = manifest.replace(&sha256(&[content(file)]), &sha256(&[data]));
+    let changed = [(MANIFEST_FILE, mended.as_bytes()), (file, data)]
+        .map(|(name, bytes)| (Path::new(name), bytes));
+    for (name, bytes) in own.clone().map(|(name, bytes)| (name, &bytes[..])).chain(changed) {
+        let path = folder.path().join(name);
+        path.parent()
+            .map_or(Ok(()), std::fs::create_dir_all)
+            .and_then(|()| std::fs::write(&path, bytes))
+            .expect("a file");
+    }
+    let found =
+        accepted(approval::verify(folder.path(), &Checking { threads: 1, progress: &|_| {} }));
+    let Some(confirmed) =
+        found.filter(|found| found.faults.is_empty()).and_then(|found| found.confirmed)
+    else {
+        return false;
+    };
+    let truth: serde_json::Value = serde_json::from_str(&manifest).expect("the fixture");
+    assert_eq!(confirmed.results.verdict.to_string(), truth["verdict"]);
+    true
+}
+
+/// The checksum is mended and the fingerprint taken on trust, so that the input gets past both.
+fn resumed(data: &[u8]) -> bool {
+    const FINGERPRINT_AT: usize = "railproof checkpoint\n".len() + size_of::<u32>();
+    let body = &data[..data.len().saturating_sub(32)];
+    let fingerprint = body.get(FINGERPRINT_AT..).and_then(<[u8]>::first_chunk).unwrap_or(&[0; 32]);
+    let snapshot = checkpoint::read(&[body, &Sha256::digest(body)].concat(), &FIXTURE, fingerprint);
+    snapshot
+        .map(|snapshot| {
+            analysis::prove_from(&FIXTURE, &settings(), Some(snapshot), &mut NoCheckpoints)
+        })
+        .is_ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_target_accepts_its_seed_and_survives_damage_to_it() {
+        let mut random = fastrand::Rng::with_seed(8);
+        for (name, ..) in TARGETS {
+            let (seed, run) = target(name);
+            assert!(run(&seed), "{name} refuses its seed");
+            assert!(!run(b"\xff\x00<[{"), "{name} accepts nonsense");
+            for _ in 0..20 {
+                let (mut damaged, at) = (seed.clone(), random.usize(..seed.len()));
+                let from = random.usize(..seed.len());
+                let piece = &seed[from..seed.len().min(from + random.usize(..12))];
+                damaged.splice(at..seed.len().min(at + random.usize(..12)), piece.iter().copied());
+                run(&damaged);
+            }
+        }
+    }
+
+    #[test]
+    fn what_fuzzing_has_found_stays_mended() {
+        for (path, input) in files_under(&project("tests/fixtures/findings")) {
+            let name = path.parent().and_then(Path::file_name).unwrap().to_string_lossy();
+            target(&name).1(&input);
+        }
+    }
+
+    #[test]
+    fn the_fuzz_crate_has_each_target() {
+        // A published package leaves the crate out.
+        if let Ok(manifest) = std::fs::read_to_string(project("fuzz/Cargo.toml")) {
+            let missing = TARGETS
+                .iter()
+                .filter(|(name, ..)| !manifest.contains(&format!("name = \"{name}\"")));
+            assert_eq!(missing.map(|target| target.0).collect::<Vec<_>>(), [""; 0]);
+        }
+    }
+}
