@@ -76,6 +76,13 @@ impl<'a> Contract<'a> {
                     expect(detection, "point's detection", Input, &["normal", "reverse", "none"])?;
                 }
                 contract.machines.insert(machine, detection.is_some());
+            } else if let Some(machine) = machine.filter(|_| variable.kind == Output) {
+                // Trains read only the machine, so nothing would judge this output.
+                let (point, machine) = (&variable.name, &layout.machines[machine].name);
+                let message = format!(
+                    "the layout couples `{point}`, so the nets must work it as `{machine}`"
+                );
+                return Err(Diagnostic::error(message).at(&variable.span).into());
             }
         }
         if scope.station.tables().is_none() {

@@ -72,6 +72,8 @@ fn finished_nets_meet_the_same_trains() {
 fn finished_nets_must_keep_to_the_names() {
     let station = with_nets().edit("mine.fpn", "Main : free | occupied", "Main : occupied | free");
     station.run("prove", &[]).exits(2).says("`input Main : free | occupied`");
+    let station = with_nets().edit("layout.txt", "crossing Road", "couple PW PE\ncrossing Road");
+    station.run("prove", &[]).exits(2).says("must work it as `PW`");
     let station = with_nets().edit("layout.txt", "point PE", "point P2");
     station.run("prove", &[]).exits(2).says("no output for point `P2`");
 }
