@@ -25,14 +25,13 @@ pub use layout::Layout;
 pub use parts::Parts;
 pub use route::Route;
 pub use tables::Tables;
-pub use view::{PointView, Snapshot, TrainView, hazard_site, snapshot};
+pub use view::{Snapshot, TrainView, hazard_site, snapshot};
 
 use crate::model::System;
 use crate::source::{Diagnostic, Files, Result, Source};
 
 pub const LAYOUT_FILE: &str = "layout.txt";
 pub const CONTROL_FILE: &str = "control-table.csv";
-pub const RELEASE_FILE: &str = "release-table.csv";
 
 /// The postulates and the scope of a station's proof.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

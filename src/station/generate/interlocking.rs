@@ -65,6 +65,7 @@ impl<'a> Nets<'a> {
         for route in scope.routes() {
             let overrun = layout.inner_across(route.end).filter(|_| scope.options.overrun);
             tracks.extend(route.sections());
+            machines.extend(route.needs(layout).map(|(machine, _)| machine));
             tracks.extend(overrun.into_iter().chain([route.start(layout)]).map(|end| end.section));
         }
         if scope.extent == Extent::Whole {
