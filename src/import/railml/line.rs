@@ -2,8 +2,11 @@
 
 use crate::format::xml::Element;
 use crate::import::network::{Network, Part, Port, SectionName, Signal, UNKNOWN_LENGTH};
-use crate::source::Result;
+use crate::source::{Diagnostic, Result};
 use crate::station::layout::SignalKind;
+
+/// Metres by which a rounded position may miss its track.
+const ROUNDING: f64 = 0.5;
 
 /// The order of things that stand at one position. Signals and detectors keep to a point's stem.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,7 +29,7 @@ pub(super) struct Line<'a> {
     pub element: Element<'a>,
     name: String,
     /// Metres for one unit of position.
-    scale: f64,
+    pub scale: f64,
     items: Vec<Item>,
     /// The outer ports of its start and its end.
     pub ends: [Port; 2],
@@ -87,6 +90,12 @@ impl<'a> Line<'a> {
 
     /// Links everything on the line in order, from position `start` to `end`.
     pub fn lay(mut self, network: &mut Network, start: f64, end: f64) -> Result<()> {
+        let slack = ROUNDING / self.scale;
+        for item in &mut self.items {
+            if (start - slack..=end + slack).contains(&item.position) {
+                item.position = item.position.clamp(start, end);
+            }
+        }
         // Adding zero makes -0 sort with 0.
         let key = |item: &Item| item.position + 0.0;
         self.items.sort_by(|a, b| key(a).total_cmp(&key(b)).then(a.rank.cmp(&b.rank)));
@@ -103,7 +112,7 @@ impl<'a> Line<'a> {
                     "`{}` lies at {}, outside its track, which runs from {start} to {end}",
                     node.name, item.position
                 );
-                return Err(crate::source::Diagnostic::error(fault).at(&node.span).into());
+                return Err(Diagnostic::error(fault).at(&node.span).into());
             }
             let run = item.position - position;
             let length = if run == 0.0 { 0.0 } else { run * self.scale };

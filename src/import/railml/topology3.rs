@@ -128,7 +128,7 @@ impl<'a> Topology<'a> {
             let position = if location.attribute("intrinsicCoord").is_some() {
                 number(location, "intrinsicCoord")?
             } else {
-                position_by_measure(location, self.lines[line].element)?
+                position_by_measure(location, &self.lines[line])?
             };
             spots.push(Spot {
                 line,
@@ -170,13 +170,13 @@ fn coarse_elements<'a>(topology: Element<'a>) -> FxHashSet<&'a str> {
 }
 
 /// The intrinsic position of a location that gives only metres or a mileage.
-fn position_by_measure(location: Element, line: Element) -> Result<f64> {
-    if let (Ok(metres), Ok(length)) = (number(location, "pos"), number(line, "length")) {
-        return Ok(metres / length);
+fn position_by_measure(location: Element, line: &Line) -> Result<f64> {
+    if let Some(metres) = number(location, "pos").ok().filter(|_| line.scale.is_finite()) {
+        return Ok(metres / line.scale);
     }
     let by_mileage = |coordinate: Element| {
         let system = coordinate.attribute("positioningSystemRef");
-        let mut marks = line.descendants().filter_map(|mark| {
+        let mut marks = line.element.descendants().filter_map(|mark| {
             let mut mileages = mark.children_named("linearCoordinate");
             let mileage = mileages.find(|m| m.attribute("positioningSystemRef") == system)?;
             Some((number(mark, "intrinsicCoord").ok()?, number(mileage, "measure").ok()?))

@@ -6,7 +6,7 @@ use super::line::{Line, Rank};
 use super::{note_unread, number, short_name};
 use crate::format::xml::Element;
 use crate::import::network::{Network, Part, Port, SectionName};
-use crate::source::Result;
+use crate::source::{Error, Result};
 use crate::station::layout::SignalKind;
 
 const READ: [&str; 4] = ["signal", "trackCircuitBorder", "trainDetector", "levelCrossing"];
@@ -272,7 +272,7 @@ impl<'a> Reader<'a, '_> {
     }
 }
 
-fn needs_orientation(connection: Element) -> crate::source::Error {
+fn needs_orientation(connection: Element) -> Error {
     let fault =
         connection.error("this connection does not say which way its branch leaves the track");
     fault.help("its `orientation` must be incoming or outgoing; a slip has one of each").into()

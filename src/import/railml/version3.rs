@@ -115,10 +115,11 @@ fn detected_areas<'a>(assets: &[Element<'a>]) -> FxHashMap<BTreeSet<&'a str>, St
 /// Clearance points only mark a place, and a track circuit is a stretch, not a border.
 fn is_detector(thing: Element) -> bool {
     let kind = thing.attribute("type").unwrap_or_default();
-    !matches!(
-        kind,
-        "clearancePoint" | "virtualClearancePoint" | "trackCircuit" | "axleCountingCircuit"
-    )
+    thing.child("spotLocation").is_some()
+        && !matches!(
+            kind,
+            "clearancePoint" | "virtualClearancePoint" | "trackCircuit" | "axleCountingCircuit"
+        )
 }
 
 impl<'a> Reader<'a, '_> {
@@ -134,9 +135,11 @@ impl<'a> Reader<'a, '_> {
 
     /// Places a diamond that lies in the middle of two net elements. Says whether it is one.
     fn cross_lines(&mut self, thing: Element<'a>) -> Result<bool> {
-        let spots = self.topology.spots(thing)?;
-        let [one, other] = spots[..] else { return Ok(false) };
-        if thing.name() != "crossing" || (one.end().is_some() && other.end().is_some()) {
+        if thing.name() != "crossing" || thing.child("straightBranch").is_some() {
+            return Ok(false);
+        }
+        let [one, other] = self.topology.spots(thing)?[..] else { return Ok(false) };
+        if one.end().is_some() && other.end().is_some() {
             return Ok(false);
         }
         let name = self.network.keep_name(short_name(thing)?);

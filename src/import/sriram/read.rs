@@ -69,9 +69,13 @@ fn is_end(line: &str) -> bool {
     line.trim().eq_ignore_ascii_case("END")
 }
 
+fn is_remark(line: &str) -> bool {
+    line.trim().is_empty() || line.trim().starts_with('#')
+}
+
 /// Whether a text looks like such a file, even a faulty one.
 pub(in crate::import) fn recognises(text: &str) -> bool {
-    let first = text.lines().find(|line| !line.trim().is_empty()).unwrap_or_default();
+    let first = text.lines().find(|line| !is_remark(line)).unwrap_or_default();
     text.lines().any(is_end) && first.split_whitespace().count() == 2
 }
 
@@ -90,7 +94,7 @@ fn sections(source: &Arc<Source>) -> Result<[Vec<Line>; 6]> {
         }
         if is_end(text) {
             sections.push(Vec::new());
-        } else if !words.is_empty() {
+        } else if !words.is_empty() && !is_remark(text) {
             sections.last_mut().expect("never empty").push(words);
         }
     }

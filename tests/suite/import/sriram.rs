@@ -87,3 +87,21 @@ fn the_table_is_proved_on_the_whole_station_with_its_shunting_moves() {
         );
     }
 }
+
+#[test]
+fn the_table_is_the_same_seen_from_the_other_end_and_in_any_order() {
+    let scratch = sources();
+    let mut random = fastrand::Rng::with_seed(6);
+    let text = scratch.read("in/wayside.txt");
+    let text = text.replace(" up ", " ? ").replace(" down ", " up ").replace(" ? ", " down ");
+    let mut sections: Vec<Vec<String>> =
+        text.split("END\n").map(|section| section.lines().map(str::to_owned).collect()).collect();
+    for line in &mut sections[0] {
+        *line = line.split(' ').rev().collect::<Vec<_>>().join("\t");
+    }
+    sections[..5].iter_mut().for_each(|section| random.shuffle(section));
+    let sections: Vec<String> = sections.iter().map(|lines| lines.join("\n") + "\nEND\n").collect();
+    scratch.write("mirror.txt", format!("# seen from the east\n{}", sections.concat()));
+    let table = |file| scratch.run(&["table", file, "--format", "csv"]).exits(0).stdout;
+    assert_eq!(table("mirror.txt"), table("in/wayside.txt"));
+}
