@@ -26,6 +26,8 @@ pub fn write_file(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<(
 pub struct FolderDraft {
     target: PathBuf,
     workspace: tempfile::TempDir,
+    /// The target cannot be swapped for another folder, so the workspace is inside it.
+    in_place: bool,
 }
 
 impl FolderDraft {
@@ -46,9 +48,17 @@ impl FolderDraft {
         }
         let target = target.canonicalize().unwrap_or_else(|_| target.to_owned());
         fs::create_dir_all(parent(&target)).map_err(failed)?;
-        let workspace = drafts().tempdir_in(parent(&target)).map_err(failed)?;
+        let beside = Some(parent(&target))
+            .filter(|_| is_movable(&target))
+            .map(|parent| drafts().tempdir_in(parent));
+        let (workspace, in_place) = match beside {
+            Some(workspace) if workspace.is_ok() || !target.exists() => {
+                (workspace.map_err(failed)?, false)
+            }
+            _ => (drafts().tempdir_in(&target).map_err(failed)?, true),
+        };
         fs::create_dir(workspace.path().join("new")).map_err(failed)?;
-        Ok(Self { target, workspace })
+        Ok(Self { target, workspace, in_place })
     }
 
     /// Writes one file, at a path relative to the folder.
@@ -70,18 +80,41 @@ impl FolderDraft {
         if !self.target.exists() {
             return fs::rename(&new, &self.target).map_err(failed);
         }
-        if exchange(&new, &self.target) {
+        if !self.in_place && exchange(&new, &self.target) {
             return Ok(());
         }
-        fs::rename(&self.target, &old).map_err(failed)?;
-        fs::rename(&new, &self.target).map_err(|cause| {
-            if fs::rename(&old, &self.target).is_err() {
-                // The earlier output is still inside the workspace, so that must stay.
-                let _ = self.workspace.keep();
-            }
-            failed(cause)
-        })
+        let shift = |from: &Path, to: &Path| {
+            fs::read_dir(from)?
+                .collect::<io::Result<Vec<_>>>()?
+                .iter()
+                .filter(|entry| entry.path() != self.workspace.path())
+                .try_for_each(|entry| fs::rename(entry.path(), to.join(entry.file_name())))
+        };
+        fs::create_dir(&old).map_err(failed)?;
+        let moved = shift(&self.target, &old).and_then(|()| {
+            shift(&new, &self.target).inspect_err(|_| drop(shift(&self.target, &new)))
+        });
+        if moved.is_err() && shift(&old, &self.target).is_err() {
+            // The earlier output is still inside the workspace, so that must stay.
+            let _ = self.workspace.keep();
+        }
+        moved.map_err(failed)
     }
+}
+
+/// Swapping the current folder would leave the user's shell in a deleted one, and a mount point
+/// cannot be swapped at all.
+fn is_movable(folder: &Path) -> bool {
+    #[cfg(unix)]
+    {
+        let device =
+            |path: &Path| path.metadata().map(|found| std::os::unix::fs::MetadataExt::dev(&found));
+        if matches!((device(folder), device(parent(folder))), (Ok(own), Ok(outer)) if own != outer)
+        {
+            return false;
+        }
+    }
+    !std::env::current_dir().is_ok_and(|current| current == folder)
 }
 
 /// Swaps two folders in one step, where the system can.

@@ -38,9 +38,21 @@ pub trait Stepper: Send {
     fn report_fired(&self, fired: &mut [bool]);
 }
 
-pub fn compile<'a>(model: &'a Model, bounds: &TokenBounds) -> Box<dyn Engine + 'a> {
+/// Which properties an engine judges.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Judging {
+    All,
+    /// Among states already found safe, no other kind decides where a step leads.
+    FunctionalOnly,
+}
+
+pub fn compile<'a>(
+    model: &'a Model,
+    bounds: &TokenBounds,
+    judging: Judging,
+) -> Box<dyn Engine + 'a> {
     match model {
-        Model::Functional(system) => Box::new(functional::compile(system)),
+        Model::Functional(system) => Box::new(functional::compile(system, judging)),
         Model::PlaceTransition(net) => Box::new(place_transition::compile(net, bounds)),
     }
 }

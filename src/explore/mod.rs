@@ -25,7 +25,7 @@ pub use tokens::{TokenMaxima, explore_counting_tokens};
 
 use std::time::{Duration, Instant};
 
-use crate::engine::{self, Engine, Overflow, TokenBounds};
+use crate::engine::{self, Engine, Judging, Overflow, TokenBounds};
 use crate::interpreter::Interpreter;
 use crate::model::{Counts, Model, Outcome, PropertyKind, StateTree, Stop};
 
@@ -112,7 +112,7 @@ fn scan_with(
     let initial = Interpreter::new(model).initial_step();
     let start = Snapshot::initial(model, &initial);
     let scanned = if initial.stored {
-        with_wide_enough_engine(model, |engine| {
+        with_wide_enough_engine(model, Judging::All, |engine| {
             scan(
                 &Job { model, settings, engine, initial: &engine.layout().pack(&initial.target) },
                 &start,
@@ -134,11 +134,12 @@ pub fn never_begun(model: &Model, stop: Stop) -> Exploration {
 /// Calls `work` again with wider fields each time that one overflows.
 fn with_wide_enough_engine<'a, R>(
     model: &'a Model,
+    judging: Judging,
     mut work: impl FnMut(&dyn Engine) -> Result<R, Overflow>,
 ) -> Result<(R, Box<dyn Engine + 'a>), Stop> {
     let mut bounds = TokenBounds::guess(model);
     loop {
-        let engine = engine::compile(model, &bounds);
+        let engine = engine::compile(model, &bounds, judging);
         match work(&*engine) {
             Ok(result) => return Ok((result, engine)),
             Err(overflow) => bounds.widen(model, &overflow)?,

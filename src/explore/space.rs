@@ -9,7 +9,7 @@ use super::crew::Crew;
 use super::pages::Pages;
 use super::store::Shard;
 use super::{Halt, Settings, with_wide_enough_engine};
-use crate::engine::{Engine, NO_ORIGIN, Stepper, Successors};
+use crate::engine::{Engine, Judging, NO_ORIGIN, Stepper, Successors};
 use crate::interpreter::Interpreter;
 use crate::model::{Condition, Model, State, StateTree, StepId, Stop, TreeEdge};
 
@@ -55,7 +55,7 @@ impl<'a> StateSpace<'a> {
     pub fn rebuild(model: &'a Model, tree: &StateTree, settings: &Settings) -> Result<Self, Stop> {
         let (initial, budget) =
             (Interpreter::new(model).initial_step().target, Budget::new(&settings.limits));
-        let (states, engine) = with_wide_enough_engine(model, |engine| {
+        let (states, engine) = with_wide_enough_engine(model, Judging::FunctionalOnly, |engine| {
             match states_of(engine, &initial, tree, settings, &budget) {
                 Ok(states) => Ok(Ok(states)),
                 Err(Halt::Stop(stop)) => Ok(Err(stop)),

@@ -7,14 +7,19 @@ use rustc_hash::FxHashMap;
 use super::formula::{Formula, Reading, Simplifier, View};
 use super::program::{EXIT, Label, NO, Program, YES};
 use super::{Environment, External, Firing, FunctionalEngine, Start, Wake, Watcher, Write};
+use crate::engine::Judging;
 use crate::engine::layout::{Layout, bits_for};
 use crate::model::{
     Action, Choice, Claim, Condition, PropertyKind, Role, StepId, System, Transition, TransitionId,
     Trigger,
 };
 
-/// All values of a larger slot share one list of watchers, which keeps the lists linear in size.
-const SEPARATE_VALUES: usize = 512;
+/// What wakes a watcher.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Cue {
+    Takes(Reading, u32),
+    Leaves { slot: usize, value: u32 },
+}
 
 struct Compiler<'a> {
     system: &'a System,
@@ -22,13 +27,14 @@ struct Compiler<'a> {
     engine: FunctionalEngine,
     /// For each graph, the number of its first transition.
     first_transition: Vec<u32>,
-    /// The watchers to wake when a reading takes a value.
-    sleepers: FxHashMap<(Reading, u32), Vec<Wake>>,
-    wake_ranges: FxHashMap<(Reading, u32), Range<u32>>,
+    sleepers: FxHashMap<Cue, Vec<Wake>>,
+    wake_ranges: FxHashMap<Cue, Range<u32>>,
+    /// For each slot that has a `Cue::Leaves`, where its values begin in `departures`.
+    departures: FxHashMap<usize, Option<u32>>,
     offers: FxHashMap<Trigger, Label>,
 }
 
-pub fn compile(system: &System) -> FunctionalEngine {
+pub fn compile(system: &System, judging: Judging) -> FunctionalEngine {
     let simplifier = Simplifier::new(system);
     let engine = FunctionalEngine {
         layout: Layout::new(simplifier.sizes.iter().map(|&size| bits_for(size as u64 - 1))),
@@ -42,18 +48,27 @@ pub fn compile(system: &System) -> FunctionalEngine {
         watchers: Vec::new(),
         spontaneous: 0,
         wakes: Vec::new(),
+        departures: Vec::new(),
         restless: Vec::new(),
         properties: system.properties.len(),
     };
     let counts = system.graphs.iter().map(|graph| graph.transitions.len() as u32);
     let first_transition =
         counts.scan(0, |next, count| Some(std::mem::replace(next, *next + count))).collect();
-    let (sleepers, wake_ranges, offers) = Default::default();
-    let mut compiler =
-        Compiler { system, simplifier, engine, first_transition, sleepers, wake_ranges, offers };
+    let (sleepers, wake_ranges, departures, offers) = Default::default();
+    let mut compiler = Compiler {
+        system,
+        simplifier,
+        engine,
+        first_transition,
+        sleepers,
+        wake_ranges,
+        departures,
+        offers,
+    };
     compiler.spontaneous_transitions();
     compiler.observers();
-    compiler.properties();
+    compiler.properties(judging);
     compiler.offers();
     compiler.effects();
     compiler.starts();
@@ -83,18 +98,22 @@ impl Compiler<'_> {
         let watcher = self.engine.watchers.len();
         let (word, bit) = (watcher / 64, 1 << (watcher % 64));
         formula.favourable_tests(true, &mut |reading, values, inside| {
-            let waking: Vec<u32> = match reading {
-                Reading::Now(slot) if Some(slot) == unmoved => return,
-                Reading::Now(slot) if self.simplifier.sizes[slot] > SEPARATE_VALUES => vec![0],
-                Reading::Now(slot) if !inside => (0..self.simplifier.sizes[slot] as u32)
-                    .filter(|v| !values.contains(v))
-                    .collect(),
-                Reading::Now(_) | Reading::Event if inside => values.iter().copied().collect(),
-                // These read no better in any step than in one that does nothing.
-                _ => return,
-            };
-            for value in waking {
-                let list = self.sleepers.entry((reading, value)).or_default();
+            for &value in values {
+                let cue = match reading {
+                    Reading::Now(slot) if Some(slot) == unmoved => return,
+                    Reading::Now(_) | Reading::Event if inside => Cue::Takes(reading, value),
+                    // The same as leaving the value, and known without reading the old one.
+                    Reading::Now(slot) if self.simplifier.sizes[slot] == 2 => {
+                        Cue::Takes(reading, 1 - value)
+                    }
+                    Reading::Now(slot) => {
+                        self.departures.insert(slot, None);
+                        Cue::Leaves { slot, value }
+                    }
+                    // These read no better in any step than in one that does nothing.
+                    _ => return,
+                };
+                let list = self.sleepers.entry(cue).or_default();
                 match list.last_mut() {
                     Some(last) if last.0 == word => last.1 |= bit,
                     _ => list.push((word, bit)),
@@ -146,9 +165,14 @@ impl Compiler<'_> {
         }
     }
 
-    fn properties(&mut self) {
+    fn properties(&mut self, judging: Judging) {
         for (index, property) in self.system.properties.iter().enumerate() {
             let flagging = match &property.claim {
+                _ if judging == Judging::FunctionalOnly
+                    && property.kind != PropertyKind::Functional =>
+                {
+                    continue;
+                }
                 Claim::Always(condition) => condition.clone().negated(),
                 Claim::Never(condition) | Claim::Sometimes(condition) => condition.clone(),
                 Claim::Stable | Claim::Temporal(_) => continue,
@@ -194,27 +218,36 @@ impl Compiler<'_> {
         }
     }
 
-    fn wakes(&mut self, reading: Reading, value: u32) -> Range<u32> {
-        let shared =
-            matches!(reading, Reading::Now(slot) if self.simplifier.sizes[slot] > SEPARATE_VALUES);
-        let key = (reading, if shared { 0 } else { value });
-        let range = self.wake_ranges.entry(key).or_insert_with(|| {
+    fn wakes(&mut self, cue: Cue) -> Range<u32> {
+        let range = self.wake_ranges.entry(cue).or_insert_with(|| {
             let start = self.engine.wakes.len() as u32;
-            self.engine.wakes.extend(self.sleepers.remove(&key).unwrap_or_default());
+            self.engine.wakes.extend(self.sleepers.remove(&cue).unwrap_or_default());
             start..self.engine.wakes.len() as u32
         });
         range.clone()
     }
 
+    fn departures(&mut self, slot: usize) -> Option<u32> {
+        if self.departures.get(&slot)?.is_none() {
+            self.departures.insert(slot, Some(self.engine.departures.len() as u32));
+            for value in 0..self.simplifier.sizes[slot] as u32 {
+                let wakes = self.wakes(Cue::Leaves { slot, value });
+                self.engine.departures.push(wakes);
+            }
+        }
+        self.departures[&slot]
+    }
+
     /// `None` where the slot has one value, so that nothing can change.
     fn set(&mut self, slot: usize, value: u32) -> Option<Write> {
         let field = Some(self.engine.layout.fields[slot]).filter(|field| field.bits > 0)?;
-        let wakes = self.wakes(Reading::Now(slot), value);
+        let wakes = self.wakes(Cue::Takes(Reading::Now(slot), value));
         Some(Write {
             word: field.word,
             mask: field.mask(),
             bits: u64::from(value) << field.shift,
             wakes,
+            departures: self.departures(slot),
             offer: NO,
         })
     }
@@ -227,7 +260,7 @@ impl Compiler<'_> {
                 self.set(self.system.timer_slot(timer), 0)?
             }
             Action::Emit(_) | Action::Send(_) => {
-                Write { word: 0, mask: 0, bits: 0, wakes: 0..0, offer: NO }
+                Write { word: 0, mask: 0, bits: 0, wakes: 0..0, departures: None, offer: NO }
             }
         };
         let offer = action.raises().and_then(|event| self.offers.get(&event).copied());
@@ -294,7 +327,7 @@ impl Compiler<'_> {
                 Some(External {
                     write: self.write(action)?,
                     number: number.into(),
-                    wakes: self.wakes(Reading::Event, number),
+                    wakes: self.wakes(Cue::Takes(Reading::Event, number)),
                 })
             });
             self.engine.starts.push(Start { step: step as StepId, guard, transition, external });

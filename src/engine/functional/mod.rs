@@ -29,8 +29,10 @@ struct Write {
     /// 0 for an event alone.
     mask: u64,
     bits: u64,
-    /// In `wakes`.
+    /// The watchers of the new value, in `wakes`.
     wakes: Range<u32>,
+    /// Where the field's values begin in `departures`, if anything watches for one to be left.
+    departures: Option<u32>,
     /// The tests that offer the raised event to the graphs. `NO` if none listens.
     offer: Label,
 }
@@ -97,6 +99,8 @@ pub struct FunctionalEngine {
     /// How many of the watchers are `Spontaneous`.
     spontaneous: usize,
     wakes: Vec<Wake>,
+    /// For a value that is left, its watchers in `wakes`.
+    departures: Vec<Range<u32>>,
     /// Watchers that may be true of a step that does nothing, each with the tests that tell.
     restless: Vec<(usize, Label)>,
     properties: usize,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::program::{EXIT, Label, NO, YES};
-use super::{FunctionalEngine, Start, Watcher, Write};
+use super::{External, FunctionalEngine, Start, Watcher, Write};
 use crate::engine::{Flag, Overflow, Stepper, Successors, origin, same, unrolled};
 use crate::model::{MAX_FIRINGS, STABLE, StepId};
 
@@ -81,7 +81,14 @@ impl<'a> FunctionalStepper<'a> {
         if difference == 0 && write.mask != 0 {
             return false;
         }
+        let old = *word & write.mask;
         *word ^= difference;
+        if let Some(first) = write.departures {
+            self.wake(
+                &self.engine.departures
+                    [first as usize + (old >> write.mask.trailing_zeros()) as usize],
+            );
+        }
         self.wake(&write.wakes);
         if write.offer != NO {
             self.queue.push(write.offer);
@@ -116,27 +123,19 @@ impl<'a> FunctionalStepper<'a> {
         self.awake[watcher / 64] &= !(1 << (watcher % 64));
     }
 
-    /// Whether the step is an event that no graph takes and no watcher looks at. Most are.
-    #[inline(always)]
-    fn is_ignored(&self, start: &Start) -> bool {
-        start.transition.is_none()
-            && self.restless.is_empty()
-            && start.external.as_ref().is_some_and(|external| {
-                external.write.mask == 0
-                    && external.wakes.is_empty()
-                    && self.engine.program.run(external.write.offer, &self.frame) == NO
-            })
-    }
-
     /// Takes a step whose guard holds, and tells whether its target is stored.
     fn take(&mut self, start: &Start) -> bool {
-        let event = 2 * self.engine.layout.words;
         if let Some(transition) = start.transition {
             self.fire(transition);
         }
-        if let Some(external) = &start.external
-            && self.write(&external.write)
-        {
+        let external = start.external.as_ref().filter(|external| self.write(&external.write));
+        self.finish(external)
+    }
+
+    /// The rest of a step whose external event has been queued.
+    fn finish(&mut self, external: Option<&External>) -> bool {
+        let event = 2 * self.engine.layout.words;
+        if let Some(external) = external {
             self.frame[event] = external.number;
             self.wake(&external.wakes);
         }
@@ -233,11 +232,21 @@ impl<'a> FunctionalStepper<'a> {
             return;
         }
         found.transitions += 1;
-        if self.is_ignored(start) {
-            found.self_loops += 1;
-            return;
-        }
-        let stored = self.take(start);
+        let stored = match &start.external {
+            // Most steps are a free message that no graph takes.
+            Some(message) if message.write.mask == 0 && start.transition.is_none() => {
+                match self.engine.program.run(message.write.offer, &self.frame) {
+                    NO if message.wakes.is_empty() && self.restless.is_empty() => {
+                        found.self_loops += 1;
+                        return;
+                    }
+                    NO => {}
+                    first_firing => self.queue.push(first_firing),
+                }
+                self.finish(Some(message))
+            }
+            _ => self.take(start),
+        };
         if !self.flagged.is_empty() {
             let flag = |property| Flag { property, source: source as u32, step: start.step };
             found.flags.extend(self.flagged.drain(..).map(flag));

@@ -138,7 +138,7 @@ fn engine_and_interpreter_agree_step_for_step() {
             }
             Ok((wide, lone))
         };
-        let ((wide, lone), _) = with_wide_enough_engine(&model, compare).unwrap();
+        let ((wide, lone), _) = with_wide_enough_engine(&model, Judging::All, compare).unwrap();
         (wide_steps, lone_place_firings) = (wide_steps + wide, lone_place_firings + lone);
     }
     assert!(wide_steps > 1000 && lone_place_firings > 1000, "{wide_steps}, {lone_place_firings}");

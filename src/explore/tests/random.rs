@@ -21,7 +21,7 @@ impl Writer {
         options[self.random.usize(..options.len())].to_owned()
     }
 
-    /// Some have one member, some more than fit a 64-bit set, some more than get separate watchers.
+    /// Some have one member, and some more than fit a 64-bit set.
     fn declare(&mut self, keyword: &str, name: String, sizes: &[usize]) -> (String, Owner) {
         let all: Vec<String> =
             (0..sizes[self.random.usize(..sizes.len())]).map(|at| format!("v{at}")).collect();
