@@ -9,6 +9,8 @@ pub struct Graph<'a> {
     states: &'a States,
     /// Distinct `(source, target)`, sorted by target.
     arcs: Vec<(u32, u32)>,
+    /// Where the arcs into each state begin, and last where they all end.
+    starts: Vec<usize>,
     /// How many arcs leave each state. A path ends where there is none.
     degrees: Vec<u32>,
 }
@@ -18,7 +20,9 @@ impl<'a> Graph<'a> {
         arcs.sort_unstable_by_key(|&(_, target)| target);
         let mut degrees = vec![0; states.len() as usize];
         arcs.iter().for_each(|&(source, _)| degrees[source as usize] += 1);
-        Self { system, states, arcs, degrees }
+        let start = |state| arcs.partition_point(|&(_, target)| target < state);
+        let starts = (0..=states.len()).map(start).collect();
+        Self { system, states, arcs, starts, degrees }
     }
 
     /// For each state, whether it satisfies the formula.
@@ -66,8 +70,8 @@ impl<'a> Graph<'a> {
         let mut joined: Vec<u32> =
             (0..self.states.len()).filter(|&state| goal[state as usize]).collect();
         while let Some(target) = joined.pop() {
-            let first = self.arcs.partition_point(|arc| arc.1 < target);
-            for &(source, _) in self.arcs[first..].iter().take_while(|arc| arc.1 == target) {
+            let into = self.starts[target as usize]..self.starts[target as usize + 1];
+            for &(source, _) in &self.arcs[into] {
                 let at = source as usize;
                 if hold[at] && !goal[at] {
                     lacking[at] -= 1;

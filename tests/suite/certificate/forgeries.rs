@@ -122,7 +122,7 @@ fn a_truncated_or_empty_tree() {
     .exits(1)
     .says("is said to be complete");
     with_tree(&scratch, |tree, _| *tree = vec![0]).exits(1).says("the tree does not hold");
-    forged(&scratch, |_, copy| drop(copy.write("proof/states.bin", ""))).exits(1).says("header");
+    forged(&scratch, |_, copy| _ = copy.write("proof/states.bin", "")).exits(1).says("header");
 }
 
 #[test]
@@ -139,7 +139,7 @@ fn other_nets_swapped_in() {
     })
     .exits(1)
     .says("out of state");
-    forged(&scratch, |_, copy| drop(copy.write("proof/inputs/other.fpn", NETS)))
+    forged(&scratch, |_, copy| _ = copy.write("proof/inputs/other.fpn", NETS))
         .exits(1)
         .says("does not use it");
     with_text(&scratch, "inputs/safe.fpn", "message reset", "message reset # x")
@@ -255,10 +255,10 @@ fn a_report_that_says_something_else() {
         .exits(1)
         .says("report.html is not the one");
     let other = std::fs::read(certified("safe.fpn").path("proof/report.pdf")).unwrap();
-    forged(&scratch, |_, copy| drop(copy.write("proof/report.pdf", other)))
+    forged(&scratch, |_, copy| _ = copy.write("proof/report.pdf", other))
         .exits(1)
         .says("report.pdf is not the one");
-    forged(&scratch, |_, copy| drop(copy.write("proof/approval.txt", "approved")))
+    forged(&scratch, |_, copy| _ = copy.write("proof/approval.txt", "approved"))
         .exits(1)
         .says("no part of a certificate");
 }

@@ -119,7 +119,13 @@ impl TrackDiagram<'_> {
         };
         let points = match site {
             Named::Section(section) => {
-                self.rails_of(section).flat_map(|rail| rail.points.clone()).collect()
+                // A frame around slanting legs too would reach the next line.
+                let (all, lane) = (
+                    self.rails_of(section).flat_map(|rail| rail.points.clone()),
+                    self.middles(section)[0].1,
+                );
+                let level: Vec<Point> = all.clone().filter(|point| point.1 == lane).collect();
+                if level.is_empty() { all.collect() } else { level }
             }
             Named::Point(point) => pieces(&|other| other == point),
             Named::Machine(machine) => pieces(&|point| layout.points[point].machine == machine),
