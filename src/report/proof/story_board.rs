@@ -118,6 +118,9 @@ pub fn board(report: &Report<'_>, exhibit: &Exhibit<'_>, stock: &mut Stock) -> B
             grouped(all)
         )
     };
+    let part = report.manifest.parts.get(exhibit.proof);
+    let note =
+        part.map_or(String::new(), |part| format!("This is part {} alone. ", part.name)) + &note;
     Board { note, slots, numbered, nodes: builder.nodes, traces }
 }
 
