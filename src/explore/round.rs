@@ -4,6 +4,9 @@
 //! 1. Chunks of states are expanded, and the successors sorted by shard.
 //! 2. Each shard takes its successors in the order of the chunks, so the first of equals wins.
 //! 3. Each chunk collects its winners, in order, for the next level and the tree.
+//!
+//! Moving a cache line between cores can cost more than a lookup. So a chunk and a shard each stay
+//! with one thread, and what another will read is prepared in private and copied out in one piece.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -13,13 +16,13 @@ use super::budget::Budget;
 use super::crew::Crew;
 use super::ledger::{Mark, Tally};
 use super::pages::Pages;
-use super::store::{Candidate, Shard, scatter, shards_for};
+use super::store::{Shard, scatter, shards_for, successor_bytes};
 use crate::engine::{Engine, NO_ORIGIN, Stepper, Successors, source_and_step, unrolled};
 use crate::model::{StateTree, StepId, Stop};
 
 /// The most states in a chunk, and chunks in a round for each thread.
-const CHUNK_STATES: usize = 2048;
-const CHUNKS_A_THREAD: usize = 24;
+const CHUNK_STATES: usize = 1024;
+const CHUNKS_A_THREAD: usize = 16;
 
 /// Fewer steps than this are not worth waking a thread for. Unit tests share out small nets too.
 const PARALLEL_FROM: usize = if cfg!(test) { 64 } else { 8192 };
@@ -31,14 +34,29 @@ impl<F: Fn(&mut dyn Stepper, Range<usize>, &mut Successors) + Sync> Expand for F
 #[derive(Default)]
 #[repr(align(128))]
 pub struct Chunk {
+    /// Its place among the round's chunks.
+    index: usize,
     /// Its states, counted from the start of the round.
     pub sources: Range<usize>,
     pub found: Successors,
-    buckets: Vec<Vec<Candidate>>,
-    winners: Vec<u64>,
+    /// The buckets of its successors, one after the other, and where each begins and ends.
+    offers: Vec<u64>,
+    bounds: Vec<usize>,
     /// How many of its successors are new.
     pub children: usize,
     tree: Vec<u8>,
+}
+
+/// What one thread works with.
+#[repr(align(128))]
+struct Hand<'a> {
+    stepper: Box<dyn Stepper + 'a>,
+    /// The first `used` belong to the current round.
+    chunks: Vec<Chunk>,
+    used: usize,
+    buckets: Vec<Vec<u64>>,
+    winners: Vec<u64>,
+    collected: Vec<u64>,
 }
 
 #[repr(align(128))]
@@ -47,6 +65,8 @@ struct Keeper {
     /// The positions of the new states, chunk after chunk, and where each chunk's begin and end.
     fresh: Vec<u32>,
     bounds: Vec<usize>,
+    /// One chunk's part of `fresh`, while it is made.
+    latest: Vec<u32>,
 }
 
 pub struct Round<'a> {
@@ -54,36 +74,48 @@ pub struct Round<'a> {
     most_steps: usize,
     budget: &'a Budget<'a>,
     crew: Crew,
-    steppers: Vec<Box<dyn Stepper + 'a>>,
+    hands: Vec<Hand<'a>>,
+    /// How many of them the current round uses.
+    busy: usize,
     keepers: Vec<Keeper>,
-    chunks: Vec<Chunk>,
-    /// How many chunks and threads the current round uses.
-    used: usize,
-    hands: usize,
+    /// For each chunk of the round in order: its hand, and its place there.
+    order: Vec<(usize, usize)>,
 }
 
 impl<'a> Round<'a> {
     pub fn new(engine: &'a dyn Engine, threads: usize, budget: &'a Budget<'a>) -> Self {
-        let words = engine.layout().words;
-        let keeper = |_| Keeper { shard: Shard::new(words), fresh: Vec::new(), bounds: Vec::new() };
+        let (words, shards) = (engine.layout().words, shards_for(threads));
+        let hand = |_| Hand {
+            stepper: engine.stepper(),
+            chunks: Vec::new(),
+            used: 0,
+            buckets: Vec::new(),
+            winners: Vec::new(),
+            collected: Vec::new(),
+        };
+        let keeper = |_| Keeper {
+            shard: Shard::new(words),
+            fresh: Vec::new(),
+            bounds: Vec::new(),
+            latest: Vec::new(),
+        };
         Self {
             words,
             most_steps: engine.most_steps().max(1),
             budget,
             crew: Crew::new(threads),
-            steppers: (0..threads).map(|_| engine.stepper()).collect(),
-            keepers: (0..shards_for(threads)).map(keeper).collect(),
-            chunks: Vec::new(),
-            used: 0,
-            hands: 1,
+            hands: (0..threads).map(hand).collect(),
+            busy: 1,
+            keepers: (0..shards).map(keeper).collect(),
+            order: Vec::new(),
         }
     }
 
     /// The most states that a round may expand, if no more than `room` new ones are wanted. `scale`
     /// is 1 where all its successors stay in this process.
     pub fn capacity(&self, room: u64, scale: f64) -> usize {
-        let by_memory = self.budget.scratch() / (8 * self.words + 24) / self.most_steps;
-        let usual = by_memory.min(CHUNK_STATES * CHUNKS_A_THREAD * self.steppers.len());
+        let by_memory = self.budget.scratch() / successor_bytes(self.words) / self.most_steps;
+        let usual = by_memory.min(CHUNK_STATES * CHUNKS_A_THREAD * self.hands.len());
         let by_room = usize::try_from(room).unwrap_or(usize::MAX) / self.most_steps;
         ((usual as f64 * scale) as usize).min(by_room).max(1)
     }
@@ -99,67 +131,78 @@ impl<'a> Round<'a> {
 
     /// Phase 1. `expand` makes the successors of a range of the round's states.
     pub fn expand(&mut self, states: usize, expand: impl Expand) -> Result<(), Stop> {
-        let words = self.words;
-        self.fill_chunks(states, |stepper, chunk| {
-            expand(stepper, chunk.sources.clone(), &mut chunk.found);
-            scatter(&chunk.found.records, words, &mut chunk.buckets);
+        let (words, shards) = (self.words, self.keepers.len());
+        self.fill_chunks(states, expand, |chunk, buckets| {
+            buckets.resize(shards, Vec::new());
+            scatter(&chunk.found.records, words, buckets);
+            chunk.offers.clear();
+            chunk.bounds.clear();
+            for bucket in buckets {
+                chunk.bounds.push(chunk.offers.len());
+                chunk.offers.extend_from_slice(bucket);
+            }
+            chunk.bounds.push(chunk.offers.len());
         })
     }
 
     /// Phase 1 for successors that are to be stored elsewhere.
     pub fn expand_only(&mut self, states: usize, expand: impl Expand) -> Result<(), Stop> {
-        self.fill_chunks(states, |stepper, chunk| {
-            expand(stepper, chunk.sources.clone(), &mut chunk.found)
-        })
+        self.fill_chunks(states, expand, |_, _| {})
     }
 
     fn fill_chunks(
         &mut self,
         states: usize,
-        fill: impl Fn(&mut dyn Stepper, &mut Chunk) + Sync,
+        expand: impl Expand,
+        offer: impl Fn(&mut Chunk, &mut Vec<Vec<u64>>) + Sync,
     ) -> Result<(), Stop> {
-        self.hands = if states * self.most_steps < PARALLEL_FROM {
-            1
-        } else {
-            self.steppers.len().min(states)
-        };
-        let pieces = if self.hands == 1 { 1 } else { self.hands * CHUNKS_A_THREAD };
+        self.busy =
+            if states * self.most_steps < PARALLEL_FROM { 1 } else { self.hands.len().min(states) };
+        let pieces = if self.busy == 1 { 1 } else { self.busy * CHUNKS_A_THREAD };
         let size =
             (states / pieces).max(PARALLEL_FROM / 4 / self.most_steps).clamp(1, CHUNK_STATES);
-        self.used = states.div_ceil(size);
-        let (budget, shards) = (self.budget, self.keepers.len());
-        if self.chunks.len() < self.used {
-            self.chunks.resize_with(self.used, || Chunk {
-                buckets: vec![Vec::new(); shards],
-                ..Chunk::default()
-            });
-        }
-        let stopped = OnceLock::new();
-        let chunks = self.chunks[..self.used].iter_mut().enumerate();
-        self.crew.share(&mut self.steppers[..self.hands], chunks, |stepper, (index, chunk)| {
+        let (budget, chunks, stopped) = (self.budget, states.div_ceil(size), OnceLock::new());
+        let hands = &mut self.hands[..self.busy];
+        hands.iter_mut().for_each(|hand| hand.used = 0);
+        self.crew.share(hands, 0..chunks, |hand, index| {
             if let Err(stop) = budget.check() {
                 return drop(stopped.set(stop));
             }
-            chunk.sources = index * size..states.min((index + 1) * size);
+            if hand.used == hand.chunks.len() {
+                hand.chunks.push(Chunk::default());
+            }
+            let chunk = &mut hand.chunks[hand.used];
+            hand.used += 1;
+            (chunk.index, chunk.sources) = (index, index * size..states.min((index + 1) * size));
             chunk.found.clear();
-            fill(&mut **stepper, chunk);
+            expand(&mut *hand.stepper, chunk.sources.clone(), &mut chunk.found);
+            offer(chunk, &mut hand.buckets);
         });
+        self.order.resize(chunks, (0, 0));
+        for (owner, hand) in hands.iter_mut().enumerate() {
+            // A thread that ran ahead must not keep more than its share of the memory.
+            hand.chunks.truncate(hand.used.max(CHUNKS_A_THREAD + CHUNKS_A_THREAD / 4));
+            hand.chunks[..hand.used]
+                .iter()
+                .enumerate()
+                .for_each(|(place, chunk)| self.order[chunk.index] = (owner, place));
+        }
         stopped.into_inner().map_or(Ok(()), Err)
     }
 
-    pub fn chunks(&self) -> &[Chunk] {
-        &self.chunks[..self.used]
+    pub fn chunks(&self) -> impl Iterator<Item = &Chunk> {
+        self.order.iter().map(|&(owner, place)| &self.hands[owner].chunks[place])
     }
 
     pub fn overflow(&self) -> Result<(), Halt> {
-        let overflow = self.chunks().iter().find_map(|chunk| chunk.found.overflow.clone());
+        let overflow = self.chunks().find_map(|chunk| chunk.found.overflow.clone());
         overflow.map_or(Ok(()), |overflow| Err(Halt::Overflow(overflow)))
     }
 
     /// What phase 1 found. `mark` names a step out of one of the round's states.
     pub fn tally(&self, mark: impl Fn(usize, StepId) -> Mark) -> Result<Tally, Halt> {
         self.overflow()?;
-        Ok(Tally::sum(self.chunks().iter().map(|Chunk { sources, found, .. }| {
+        Ok(Tally::sum(self.chunks().map(|Chunk { sources, found, .. }| {
             let marks = found
                 .flags
                 .iter()
@@ -174,63 +217,62 @@ impl<'a> Round<'a> {
 
     /// Phase 2. Tells how many states are new.
     pub fn store(&mut self) -> Result<u64, Stop> {
-        let (chunks, budget) = (&self.chunks[..self.used], self.budget);
-        let stopped = OnceLock::new();
-        self.crew.share(
-            &mut vec![(); self.hands],
-            self.keepers.iter_mut().enumerate(),
-            |(), (index, keeper)| {
-                keeper.fresh.clear();
-                keeper.bounds.clear();
-                keeper.bounds.push(0);
-                for chunk in chunks {
-                    let candidates = &chunk.buckets[index];
-                    if !candidates.is_empty() {
-                        if let Err(stop) = keeper.shard.reserve(candidates.len(), budget) {
-                            return drop(stopped.set(stop));
-                        }
-                        keeper.shard.insert(&chunk.found.records, candidates, &mut keeper.fresh);
-                    }
-                    keeper.bounds.push(keeper.fresh.len());
+        let chunks: Vec<&Chunk> =
+            self.order.iter().map(|&(owner, place)| &self.hands[owner].chunks[place]).collect();
+        let (budget, stopped, each) =
+            (self.budget, OnceLock::new(), self.keepers.len().div_ceil(self.busy));
+        self.crew.run(self.keepers.chunks_mut(each).enumerate(), |(hand, keepers)| {
+            for (shard, keeper) in (hand * each..).zip(keepers) {
+                if let Err(stop) = keeper.take(
+                    chunks
+                        .iter()
+                        .map(|chunk| &chunk.offers[chunk.bounds[shard]..chunk.bounds[shard + 1]]),
+                    budget,
+                ) {
+                    return drop(stopped.set(stop));
                 }
-            },
-        );
-        stopped.into_inner().map_or_else(
-            || Ok(self.keepers.iter().map(|keeper| keeper.fresh.len() as u64).sum()),
-            Err,
-        )
+            }
+        });
+        stopped.into_inner().map_or_else(|| Ok(self.new_states() as u64), Err)
+    }
+
+    fn new_states(&self) -> usize {
+        self.keepers.iter().map(|keeper| keeper.fresh.len()).sum()
     }
 
     /// Phase 3. Appends the new states' records to `next`.
     pub fn gather(&mut self, next: &mut Pages<u64>) -> Result<(), Stop> {
-        let (words, keepers) = (self.words, &self.keepers);
+        let (words, keepers, start) = (self.words, &self.keepers, next.len());
         let fresh = |index: usize| {
             keepers
                 .iter()
                 .map(move |keeper| &keeper.fresh[keeper.bounds[index]..keeper.bounds[index + 1]])
         };
-        let (start, new) =
-            (next.len(), keepers.iter().map(|keeper| keeper.fresh.len()).sum::<usize>());
-        next.resize(start + new * (words + 1), |bytes| self.budget.claim(bytes))?;
+        next.resize(start + self.new_states() * (words + 1), |bytes| self.budget.claim(bytes))?;
         let mut unfilled = &mut next[start..];
-        let shares = self.chunks[..self.used].iter_mut().enumerate().map(|(index, chunk)| {
-            chunk.children = fresh(index).map(<[u32]>::len).sum();
+        let mut shares: Vec<Vec<&mut [u64]>> = (0..self.busy).map(|_| Vec::new()).collect();
+        for (index, &(owner, _)) in self.order.iter().enumerate() {
             let share;
             (share, unfilled) =
-                std::mem::take(&mut unfilled).split_at_mut(chunk.children * (words + 1));
-            (index, chunk, share)
-        });
-        self.crew.share(&mut vec![(); self.hands], shares, |(), (index, chunk, share)| {
-            chunk.winners.clear();
-            chunk.winners.resize((chunk.found.records.len() / (words + 1)).div_ceil(64), 0);
-            fresh(index).for_each(|positions| {
-                positions.iter().for_each(|&at| chunk.winners[at as usize / 64] |= 1 << (at % 64))
-            });
-            unrolled(
-                words,
-                #[inline(always)]
-                |words| chunk.collect(words, share),
-            );
+                unfilled.split_at_mut(fresh(index).map(<[u32]>::len).sum::<usize>() * (words + 1));
+            shares[owner].push(share);
+        }
+        self.crew.run(self.hands.iter_mut().zip(shares), |(hand, shares)| {
+            for (chunk, share) in hand.chunks.iter_mut().zip(shares) {
+                let winners = &mut hand.winners;
+                winners.clear();
+                winners.resize((chunk.found.records.len() / (words + 1)).div_ceil(64), 0);
+                fresh(chunk.index).for_each(|positions| {
+                    positions.iter().for_each(|&at| winners[at as usize / 64] |= 1 << (at % 64))
+                });
+                hand.collected.resize(share.len(), 0);
+                unrolled(
+                    words,
+                    #[inline(always)]
+                    |words| chunk.collect(words, winners, &mut hand.collected),
+                );
+                share.copy_from_slice(&hand.collected);
+            }
         });
         Ok(())
     }
@@ -242,7 +284,7 @@ impl<'a> Round<'a> {
     }
 
     pub fn report_fired(&self, fired: &mut [bool]) {
-        self.steppers.iter().for_each(|stepper| stepper.report_fired(fired));
+        self.hands.iter().for_each(|hand| hand.stepper.report_fired(fired));
     }
 
     pub fn into_shards(self) -> Vec<Shard> {
@@ -250,15 +292,34 @@ impl<'a> Round<'a> {
     }
 }
 
+impl Keeper {
+    fn take<'c>(
+        &mut self,
+        chunks: impl Iterator<Item = &'c [u64]>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        self.fresh.clear();
+        self.bounds.clear();
+        self.bounds.push(0);
+        for offers in chunks {
+            self.shard.insert(offers, &mut self.latest, budget)?;
+            self.fresh.append(&mut self.latest);
+            self.bounds.push(self.fresh.len());
+        }
+        Ok(())
+    }
+}
+
 impl Chunk {
     #[inline(always)]
-    fn collect(&mut self, words: usize, share: &mut [u64]) {
+    fn collect(&mut self, words: usize, winners: &[u64], share: &mut [u64]) {
+        self.children = share.len() / (words + 1);
         // The zeros that end each source's children are there already.
         self.tree.clear();
         self.tree.resize(self.sources.len() + self.children * StateTree::LONGEST_CHILD, 0);
         let mut written = 0;
         let mut targets = share.chunks_exact_mut(words + 1);
-        for (word, &winners) in self.winners.iter().enumerate() {
+        for (word, &winners) in winners.iter().enumerate() {
             for (bit, target) in crate::engine::bits(winners).zip(&mut targets) {
                 target.copy_from_slice(
                     &self.found.records[(word * 64 + bit) * (words + 1)..][..words + 1],

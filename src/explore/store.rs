@@ -31,16 +31,14 @@ pub fn shards_for(threads: usize) -> usize {
     (2 * threads).clamp(4, 256)
 }
 
-/// A record offered to a shard.
-#[derive(Clone, Copy)]
-pub struct Candidate {
-    /// Which record.
-    pub position: u32,
-    pub hash: u32,
+/// The most memory that a successor takes on its way into the store.
+pub fn successor_bytes(words: usize) -> usize {
+    2 * 8 * (words + 1) + 8
 }
 
-/// Sorts records by the shard that owns their state, keeping their order.
-pub fn scatter(records: &[u64], words: usize, buckets: &mut [Vec<Candidate>]) {
+/// Sorts the states of records by the shard that owns them, keeping their order. A bucket holds
+/// *offers*: a state's words, then its record's position above the low half of its hash.
+pub fn scatter(records: &[u64], words: usize, buckets: &mut [Vec<u64>]) {
     buckets.iter_mut().for_each(Vec::clear);
     unrolled(
         words,
@@ -48,8 +46,9 @@ pub fn scatter(records: &[u64], words: usize, buckets: &mut [Vec<Candidate>]) {
         |words| {
             for (position, record) in records.chunks_exact(words + 1).enumerate() {
                 let hash = hash(&record[..words]);
-                buckets[part_of(hash, buckets.len())]
-                    .push(Candidate { position: position as u32, hash: hash as u32 });
+                let bucket = &mut buckets[part_of(hash, buckets.len())];
+                bucket.extend_from_slice(&record[..words]);
+                bucket.push((position as u64) << 32 | u64::from(hash as u32));
             }
         },
     );
@@ -91,7 +90,7 @@ impl Shard {
 
     /// Makes room for `more` states.
     #[inline]
-    pub fn reserve(&mut self, more: usize, budget: &Budget) -> Result<(), Stop> {
+    fn reserve(&mut self, more: usize, budget: &Budget) -> Result<(), Stop> {
         let wanted = self.count + more;
         self.states.resize(wanted * self.words, |bytes| budget.claim(bytes))?;
         if 4 * wanted >= 3 * self.slots.len() { self.rebuild_table(wanted, budget) } else { Ok(()) }
@@ -136,27 +135,36 @@ impl Shard {
         Ok(())
     }
 
-    /// Adds the candidates' states in order, and lists the positions of those that are new. Room
-    /// must have been reserved.
-    pub fn insert(&mut self, records: &[u64], candidates: &[Candidate], fresh: &mut Vec<u32>) {
+    /// Adds the offered states in order, and lists the positions of those that are new.
+    pub fn insert(
+        &mut self,
+        offers: &[u64],
+        fresh: &mut Vec<u32>,
+        budget: &Budget,
+    ) -> Result<(), Stop> {
+        if offers.is_empty() {
+            return Ok(());
+        }
+        self.reserve(offers.len() / (self.words + 1), budget)?;
         let (slots, states, mut count) = (&mut *self.slots, &mut *self.states, self.count);
-        let mask = (slots.len() as u32).wrapping_sub(1);
+        let mask = (slots.len() - 1) as u32;
         unrolled(
             self.words,
             #[inline(always)]
             |words| {
-                let fetch = |slots: &[u32], candidate: &Candidate| {
-                    prefetch(slots, (candidate.hash & mask) as usize);
-                    prefetch(records, candidate.position as usize * (words + 1));
-                };
-                candidates.iter().take(2 * AHEAD).for_each(|candidate| fetch(slots, candidate));
-                for (index, candidate) in candidates.iter().enumerate() {
-                    if let Some(later) = candidates.get(index + 2 * AHEAD) {
-                        fetch(slots, later);
+                let hash_of =
+                    |index: usize| offers.get(index * (words + 1) + words).map(|&last| last as u32);
+                (0..2 * AHEAD)
+                    .filter_map(hash_of)
+                    .for_each(|hash| prefetch(slots, (hash & mask) as usize));
+                for (index, offer) in offers.chunks_exact(words + 1).enumerate() {
+                    prefetch(offers, (index + 6 * AHEAD) * (words + 1));
+                    if let Some(later) = hash_of(index + 2 * AHEAD) {
+                        prefetch(slots, (later & mask) as usize);
                     }
-                    if let Some(soon) = candidates.get(index + AHEAD) {
+                    if let Some(soon) = hash_of(index + AHEAD) {
                         // The state that its first slot names, if the hashes agree.
-                        let number = slots[(soon.hash & mask) as usize] ^ (soon.hash & !mask);
+                        let number = slots[(soon & mask) as usize] ^ (soon & !mask);
                         prefetch(
                             states,
                             if number <= mask {
@@ -166,17 +174,18 @@ impl Shard {
                             },
                         );
                     }
-                    let state = &records[candidate.position as usize * (words + 1)..][..words];
-                    if let Err(free) = probe(slots, states, state, candidate.hash) {
+                    let (state, hash) = (&offer[..words], offer[words] as u32);
+                    if let Err(free) = probe(slots, states, state, hash) {
                         states[count * words..][..words].copy_from_slice(state);
                         count += 1;
-                        slots[free] = candidate.hash & !mask | count as u32;
-                        fresh.push(candidate.position);
+                        slots[free] = hash & !mask | count as u32;
+                        fresh.push((offer[words] >> 32) as u32);
                     }
                 }
             },
         );
         self.count = count;
+        Ok(())
     }
 
     /// The number of a state.
@@ -230,15 +239,9 @@ mod tests {
     use crate::explore::Limits;
 
     fn shard_of(states: impl Iterator<Item = u64>, hash_of: impl Fn(&[u64]) -> u64) -> Shard {
-        let records: Vec<u64> = states.flat_map(|state| [state, 0]).collect();
-        let candidate = |(position, record): (usize, &[u64])| Candidate {
-            position: position as u32,
-            hash: hash_of(&record[..1]) as u32,
-        };
-        let candidates: Vec<_> = records.chunks(2).enumerate().map(candidate).collect();
+        let offers: Vec<u64> = states.flat_map(|state| [state, hash_of(&[state])]).collect();
         let mut shard = Shard::new(1);
-        shard.reserve(candidates.len(), &Budget::new(&Limits::default())).unwrap();
-        shard.insert(&records, &candidates, &mut Vec::new());
+        shard.insert(&offers, &mut Vec::new(), &Budget::new(&Limits::default())).unwrap();
         shard
     }
 

@@ -9,7 +9,7 @@ use crossbeam::utils::{Backoff, CachePadded};
 use indicatif::HumanCount;
 
 use super::budget::{Budget, Ticker};
-use super::store::{Candidate, Shard, scatter, shards_for};
+use super::store::{Shard, scatter, shards_for, successor_bytes};
 use super::{Halt, Job};
 use crate::engine::{NO_ORIGIN, Successors, unrolled};
 use crate::model::{Counts, Stop};
@@ -48,7 +48,7 @@ struct Shared<'a> {
 struct Digger {
     stack: Worker<Block>,
     found: Successors,
-    buckets: Vec<Vec<Candidate>>,
+    buckets: Vec<Vec<u64>>,
     fresh: Vec<u32>,
     counts: Counts,
     flagged: Vec<usize>,
@@ -66,7 +66,7 @@ pub fn survey(job: &Job, budget: &Budget, transitions: usize) -> Survey {
         flagged: Vec::new(),
     };
     let mut diggers: Vec<Digger> = (0..threads).map(digger).collect();
-    let scratch_a_state = threads * job.engine.most_steps().max(1) * (8 * words + 24);
+    let scratch_a_state = threads * job.engine.most_steps().max(1) * successor_bytes(words);
     let shared = Shared {
         job,
         budget,
@@ -186,8 +186,8 @@ impl Digger {
         for waits in [false, true] {
             for turn in 0..self.buckets.len() {
                 let owner = (turn + 2 * index) % shared.shards.len();
-                let (candidates, lock) = (&mut self.buckets[owner], &shared.shards[owner]);
-                if candidates.is_empty() {
+                let (offers, lock) = (&mut self.buckets[owner], &shared.shards[owner]);
+                if offers.is_empty() {
                     continue;
                 }
                 let shard = if waits {
@@ -196,9 +196,8 @@ impl Digger {
                     lock.try_lock().ok()
                 };
                 if let Some(mut shard) = shard {
-                    shard.reserve(candidates.len(), shared.budget)?;
-                    shard.insert(records, candidates, &mut self.fresh);
-                    candidates.clear();
+                    shard.insert(offers, &mut self.fresh, shared.budget)?;
+                    offers.clear();
                 }
             }
         }

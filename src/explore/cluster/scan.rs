@@ -175,7 +175,7 @@ impl Part<'_> {
             source: first + position(&waiting[source * (words + 1)..]) as u64,
             step,
         })?;
-        let all: usize = self.round.chunks().iter().map(|chunk| chunk.found.records.len()).sum();
+        let all: usize = self.round.chunks().map(|chunk| chunk.found.records.len()).sum();
         let mut parcels: Vec<Vec<u64>> =
             (0..ranks).map(|_| Vec::with_capacity(all / ranks + all / 16)).collect();
         unrolled(
