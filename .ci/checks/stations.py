@@ -66,6 +66,10 @@ def faults():
 def pairs_miss_no_fault(scratch):
     """Where the proof by pairs finds no accident, the whole proof must find none."""
     station, caught = scratch / "junction", 0
+    # Only accidents are compared, so the temporal properties are emptied to save time.
+    (station / "library").mkdir(parents=True)
+    temporal = Path("properties/library/temporal.props").read_text()
+    (station / "library/temporal.props").write_text(re.sub(r"\{\n.*?\n\}", "{}", temporal, flags=re.S))
     for what, file, number, cells in faults():
         shutil.copytree(JUNCTION, station, dirs_exist_ok=True)
         rows = read(file)

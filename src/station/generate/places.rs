@@ -90,6 +90,21 @@ impl Movements<'_> {
         })
     }
 
+    /// The places from which the track itself offers no way out, as on a ring.
+    pub fn trapped(&self) -> impl Iterator<Item = usize> {
+        let mut leading_to: FxHashMap<Option<usize>, Vec<usize>> = FxHashMap::default();
+        self.moves.iter().for_each(|each| leading_to.entry(each.to).or_default().push(each.from));
+        let (mut can_leave, mut open) = (vec![false; self.places.len()], vec![None]);
+        while let Some(to) = open.pop() {
+            for from in leading_to.remove(&to).unwrap_or_default() {
+                can_leave[from] = true;
+                open.push(Some(from));
+            }
+        }
+
+        (0..can_leave.len()).filter(move |&place| !can_leave[place])
+    }
+
     /// The condition that some train is at one of the places.
     pub fn some_train_at(&self, places: impl IntoIterator<Item = usize>) -> String {
         instance!(some_train_at, Trains = self.scope.trains(), Places = self.list(places))

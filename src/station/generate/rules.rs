@@ -163,7 +163,8 @@ fn temporal(text: &mut Text, scope: &Scope, contract: &Contract, movements: &Mov
     let is_fixed_stop =
         |end: &EndId| layout.stop_signals(*end).next().is_some() && !starts.contains(end);
     let fixed_stops = movements.heading.keys().copied().filter(is_fixed_stop);
-    let stranded = movements.list(fixed_stops.flat_map(|end| movements.before(end)));
+    let stranded = movements
+        .list(fixed_stops.flat_map(|end| movements.before(end)).chain(movements.trapped()));
     let provided = block(format_args!("{one_is_spare} or not {}", any(waiting_for_a_train)));
     for train in trains.clone() {
         let others = list(trains.clone().filter(|&other| other != train));

@@ -27,7 +27,12 @@ impl Holds {
         let overlap = (!beyond.is_empty() || is_opposed && has_overlap)
             .then(|| beyond.iter().map(|call| call.machine).collect());
         let is_at_sight = layout.signals[route.signal].kind.is_at_sight();
-        if behind.is_empty() && overlap.is_none() && !is_opposed && !is_at_sight {
+        if behind.is_empty()
+            && overlap.is_none()
+            && !is_opposed
+            && !is_at_sight
+            && route.passed_signals(layout).next().is_none()
+        {
             return Self { steps: Vec::new(), overlap };
         }
 
@@ -80,9 +85,8 @@ impl Holds {
         let mut places: Vec<String> = self.steps.iter().map(|&(track, _)| place(track)).collect();
         places.push("idle".to_owned());
         let steps = self.steps.iter().enumerate().map(|(index, (track, freed))| {
-            let next = scope.tracks(route.sections().nth(index));
             let freed = scope.machines(freed.iter().copied());
-            list([&places[index], &places[index + 1], &scope.track(*track), &next, &freed])
+            list([&places[index], &places[index + 1], &scope.track(*track), &freed])
         });
         let (steps, start): (Vec<String>, _) = (steps.collect(), &places[0]);
         match steps.split_last() {

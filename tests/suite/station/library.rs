@@ -17,7 +17,7 @@ fn rigid(station: &str) -> Copy {
 
 #[test]
 fn the_library_keeps_the_passing_loop_safe_under_every_postulate() {
-    let all_failures = ["--track-failure", "--detection-loss", "--trains", "1"];
+    let all_failures = ["--track-failure", "--detection-loss", "--overrun", "--trains", "1"];
     for options in [&[][..], OVERRUN, &["--detection-loss"], &["--trains", "3"], &all_failures] {
         Copy::of(LOOP).run("prove", options).exits(0);
     }
@@ -95,8 +95,7 @@ fn approach_locking_and_its_delay() {
 #[test]
 fn sectional_release() {
     // The whole release runs off as soon as the train is past the signal.
-    let behind = "on $Track = free if all N in $Next { $N = occupied }";
-    broken("transit.fpn", behind, "if Route.$R at idle").has_accident(&[], "derailment");
+    broken("transit.fpn", " and $Track = free", "").has_accident(&[], "derailment");
 }
 
 #[test]
@@ -106,7 +105,7 @@ fn rigid_release() {
     let routes = ["--routes", "4A,16A"];
     assert_eq!(station.failures(&routes, 4), [""; 0]);
     station
-        .library("transit.fpn", "$Next, []]", "$Next, $Points]")
+        .library("transit.fpn", "$Track, []]", "$Track, $Points]")
         .has_accident(&routes, "derailment");
 }
 
