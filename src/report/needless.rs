@@ -107,10 +107,9 @@ impl Report<'_> {
         let tried = self.subject.postulates().into_iter().zip(&self.study.baselines).skip(1);
         let words = tried.map(|(name, baseline)| {
             let mut words = match baseline.stop {
-                Stop::Complete => format!("{name}: every state was explored."),
+                Stop::Complete => format!("{name}: every state of the whole interlocking was explored."),
                 Stop::StateLimit => format!(
-                    "{name}: only searched for accidents of up to {} steps; a higher --max-states searches further.",
-                    baseline.steps
+                    "{name}: there are too many states, so only the nearest were searched; a high --max-states searches further."
                 ),
                 ref stop => format!("{name}: {}.", stop_reason(self.model, stop)),
             };

@@ -12,9 +12,13 @@ use crate::model::{Judgement, Model, Outcome, PropertyKind, STABLE, Stop, System
 use crate::parallel;
 use crate::source::{Result, Span};
 
-/// A fault multiplies the states, so under each added one the search for an accident ends after
-/// this many, unless the user sets a limit on states.
-pub const STATES_UNDER_A_FAULT: u64 = 500_000;
+/// A fault multiplies the states. Unless the user sets a limit on them, a proof under an added
+/// fault may have this many times the states of the proof without it, or else [`ALWAYS_PROVED`].
+const GROWTH: u64 = 3;
+const ALWAYS_PROVED: u64 = 500_000;
+
+/// Where the whole interlocking has more, this many states are searched for each condition.
+const SEARCHED: u64 = 200_000;
 
 /// A condition that can be taken out.
 pub struct Candidate {
@@ -47,7 +51,7 @@ pub struct Baseline {
     failing: Vec<(String, PropertyKind)>,
     pub stop: Stop,
     /// Every run of up to this many steps was judged.
-    pub steps: u64,
+    steps: u64,
 }
 
 pub struct Study {
@@ -79,9 +83,13 @@ pub fn study(subject: &dyn Subject, whole: &Outcome, settings: &Settings) -> Res
         let baseline = if postulates == 0 {
             Baseline::of(whole, |_| PropertyKind::Functional)
         } else {
-            bounded.limits.states.get_or_insert(STATES_UNDER_A_FAULT);
+            let affordable = (GROWTH * whole.counts.states).max(ALWAYS_PROVED);
+            bounded.limits.states = settings.limits.states.or(Some(affordable));
             Baseline::with_accidents(subject.system(postulates, None)?, &bounded)
         };
+        if baseline.stop == Stop::StateLimit {
+            bounded.limits.states = settings.limits.states.or(Some(SEARCHED));
+        }
         let (begun, alone) =
             (AtomicUsize::new(1), Settings { threads: 1, progress: None, ..bounded.clone() });
         let judged = parallel::map(settings.threads, open, |(index, need)| -> Result<()> {
