@@ -48,7 +48,7 @@ impl<'a> Horizontal<'a> {
         checkpoints: &mut dyn Checkpoints,
         enough: impl Fn(&Ledger) -> bool,
     ) -> Result<(), Halt> {
-        self.round.seed(&self.job.initial, &mut self.level)?;
+        self.round.seed(self.job.initial, &mut self.level)?;
         self.retrace(&snapshot.tree)?;
         let ended = self.explore(snapshot, checkpoints, enough);
         self.round.report_fired(&mut snapshot.ledger.fired);

@@ -21,7 +21,7 @@ pub use cluster::{Cluster, JoinFailure, Member};
 pub use ledger::{Ledger, Snapshot};
 pub use settings::{Limits, Progress, Scan, Settings};
 pub use space::{StateGraph, StateSpace};
-pub use tokens::{TokenMaxima, explore_counting_tokens};
+pub use tokens::explore_counting_tokens;
 
 use std::time::{Duration, Instant};
 

@@ -33,7 +33,6 @@ struct Piece {
     /// Where each state's targets begin, and where the last one's end.
     bounds: Vec<u32>,
     targets: Vec<u32>,
-    has_steps: Vec<bool>,
 }
 
 impl StateGraph {
@@ -42,11 +41,6 @@ impl StateGraph {
     pub fn successors(&self, state: usize) -> &[u32] {
         let (piece, at) = (&self.pieces[state / PIECE], state % PIECE);
         &piece.targets[piece.bounds[at] as usize..piece.bounds[at + 1] as usize]
-    }
-
-    /// A state may have steps and no successor, if they all break a functional property.
-    pub fn has_steps(&self, state: usize) -> bool {
-        self.pieces[state / PIECE].has_steps[state % PIECE]
     }
 }
 
@@ -140,15 +134,13 @@ impl<'a> StateSpace<'a> {
         budget.check()?;
         let (words, end) = (self.engine.layout().words, self.len().min(start + PIECE));
         let (mut stepper, mut found) = (self.engine.stepper(), Successors::default());
-        let (mut record, mut loops, mut has_steps) =
+        let (mut record, mut loops, mut ends) =
             (vec![NO_ORIGIN; words + 1], Vec::new(), Vec::new());
-        let mut ends = Vec::new();
         for state in start..end {
-            let (transitions, returns) = (found.transitions, found.self_loops);
+            let returns = found.self_loops;
             record[..words].copy_from_slice(self.packed(state));
             stepper.expand(&record, &mut found);
             loops.push(found.self_loops > returns);
-            has_steps.push(found.transitions > transitions);
             ends.push(found.records.len() / (words + 1));
         }
         let open = || Stop::Fault("internal fault: a step leaves the explored states".to_owned());
@@ -160,7 +152,7 @@ impl<'a> StateSpace<'a> {
             found.records.get(position * (words + 1)..).and_then(|record| record.get(..words))
         };
         let (mut piece, mut own, mut position) =
-            (Piece { bounds: vec![0], targets: Vec::new(), has_steps }, Vec::new(), 0);
+            (Piece { bounds: vec![0], targets: Vec::new() }, Vec::new(), 0);
         for (state, (end, returns)) in (start..).zip(ends.into_iter().zip(loops)) {
             own.extend(returns.then_some(state as u32));
             while position < end {

@@ -69,9 +69,9 @@ impl<'a> PumpWatch<'a> {
 
 fn pump(net: &PlaceTransitionNet, path: &[StepId]) -> Option<Stop> {
     let mut changes = rustc_hash::FxHashMap::default();
-    path.iter().for_each(|&step| {
-        drop(changes.entry(step).or_insert_with(|| net.transitions[step as usize].changes()))
-    });
+    for &step in path {
+        changes.entry(step).or_insert_with(|| net.transitions[step as usize].changes());
+    }
     // In a long path only the last ends are tried.
     let ends = (1..=path.len()).skip(path.len().saturating_sub(1.max(EFFORT / path.len().max(1))));
     let mut gains = vec![0i64; net.places.len()];

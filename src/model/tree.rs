@@ -62,6 +62,7 @@ impl StateTree {
     }
 
     /// Adds one child of the current parent.
+    #[cfg(test)]
     pub fn encode_child(bytes: &mut Vec<u8>, step: StepId) {
         let mut child = [0; Self::LONGEST_CHILD];
         let length = Self::write_child(&mut child, step);
@@ -69,7 +70,7 @@ impl StateTree {
     }
 
     /// Ends the children of the current parent.
-    #[inline]
+    #[cfg(test)]
     pub fn encode_end(bytes: &mut Vec<u8>) {
         bytes.push(0);
     }

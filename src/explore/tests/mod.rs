@@ -225,7 +225,6 @@ fn the_state_graph_holds_the_interpreter_s_steps() {
                 stored.map(|(_, step)| states.get_index_of(&step.target).unwrap() as u32).collect();
             assert_eq!(space.state(number), *state, "seed {seed}");
             assert!(graph.successors(number).iter().eq(&targets), "seed {seed}");
-            assert_eq!(graph.has_steps(number), interpreter.steps(state).next().is_some());
             checked += 1;
         }
     }

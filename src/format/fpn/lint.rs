@@ -70,10 +70,10 @@ fn unused_names(system: &System) -> Vec<Diagnostic> {
     for (condition, _) in conditions(system) {
         condition.walk(&mut |part| match *part {
             Condition::Is { variable, .. } => {
-                drop(read.insert(Trigger::Becomes { variable, value: 0 }))
+                _ = read.insert(Trigger::Becomes { variable, value: 0 })
             }
-            Condition::Running(timer) => drop(read.insert(Trigger::Expires(timer))),
-            Condition::Event(trigger) => drop(read.insert(name_of(trigger))),
+            Condition::Running(timer) => _ = read.insert(Trigger::Expires(timer)),
+            Condition::Event(trigger) => _ = read.insert(name_of(trigger)),
             _ => {}
         });
     }

@@ -91,13 +91,12 @@ impl Reader {
             Role::Environment => (Context::Environment, "an environment"),
             Role::Observer => (Context::Step, "an observer"),
         };
-        let mut part =
-            |keyword: &str, allowed: bool, cursor: &mut Cursor| match cursor.rest().first() {
-                Some(word) if word.is(keyword) && !allowed => {
-                    Err(Error::from(word.error(format!("{owner} has no `{keyword}`"))))
-                }
-                _ => Ok(cursor.take(keyword)),
-            };
+        let part = |keyword: &str, allowed: bool, cursor: &mut Cursor| match cursor.rest().first() {
+            Some(word) if word.is(keyword) && !allowed => {
+                Err(Error::from(word.error(format!("{owner} has no `{keyword}`"))))
+            }
+            _ => Ok(cursor.take(keyword)),
+        };
         if part("on", role == Role::Net, cursor)? {
             triggers = cursor.separated(",", |cursor| self.trigger(cursor))?;
         }
