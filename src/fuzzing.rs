@@ -254,11 +254,13 @@ mod tests {
     #[test]
     fn each_target_accepts_its_seed_and_survives_damage_to_it() {
         let mut random = fastrand::Rng::with_seed(8);
+        let rounds =
+            std::env::var("RAILPROOF_TEST_SEEDS").map_or(20, |seeds| seeds.parse().unwrap());
         for (name, ..) in TARGETS {
             let (seed, run) = target(name);
             assert!(run(&seed), "{name} refuses its seed");
             assert!(!run(b"\xff\x00<[{"), "{name} accepts nonsense");
-            for _ in 0..20 {
+            for _ in 0..rounds {
                 let (mut damaged, at) = (seed.clone(), random.usize(..seed.len()));
                 let from = random.usize(..seed.len());
                 let piece = &seed[from..seed.len().min(from + random.usize(..12))];

@@ -24,7 +24,9 @@ pub fn proof(model: &Model, outcome: &Outcome, scans: &[ScanCost]) -> String {
                 .map_or(String::new(), |depth| format!(", depth {}", grouped(depth)))
         ),
     ];
-    if outcome.verdict() == Verdict::Inconclusive && counts.expanded < counts.states {
+    let is_part_judged =
+        !outcome.properties.is_empty() && (1..counts.states).contains(&counts.expanded);
+    if outcome.verdict() == Verdict::Inconclusive && is_part_judged {
         lines.push(format!(
             "Every step out of {} of these states was judged, and none broke a safety property.",
             grouped(counts.expanded)

@@ -123,10 +123,10 @@ fn a_table_gets_its_accident_and_the_row_to_look_at() {
 fn a_part_whose_rows_leave_out_a_point_or_a_track_is_still_proved() {
     let edits = [("3A", "P101", ""), ("3A", "AC AD", "AC")];
     let scratch = edited("nets/double-junction", "control-table.csv", &edits);
-    failure(
-        scratch.run(&["prove", "s", "--routes", "3A", "--json"]).exits(1),
-        "rule.point_proved.3A.P101",
-    );
+    let prove = |routes| scratch.run(&["prove", "s", "--routes", routes, "--json"]).exits(1);
+    failure(prove("3A"), "rule.track_proved.3A.AD");
+    // It takes another route to move the point.
+    failure(prove("3A,3B"), "rule.point_proved.3A.P101");
 }
 
 #[test]
