@@ -1,14 +1,15 @@
 #!/usr/bin/env python3
 """Times railproof beside SPIN and Rumur, in one run, and prints the tables of docs/performance.md.
 
-usage: benches/peers.py [peers] [large] [small] [reading] [cluster]      (default: all of them)
+usage: benches/run.py [peers] [large] [small] [reading] [cluster] [stations]   (default: all)
 
 Needs a release build, Debian's spin, rumur, gcc and time, and the shared data with its tools.
-Our time is the whole process, the best of five runs; a peer's is its verifier's run alone.
+Our time is the whole process, the best of up to five runs; a peer's is its verifier's run alone.
 """
 
 import json
 import math
+import os
 import re
 import shutil
 import subprocess
@@ -17,7 +18,8 @@ import tempfile
 import time
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent / ".ci/checks"))
+PROJECT = Path(__file__).resolve().parent.parent
+sys.path.insert(0, str(PROJECT / ".ci/checks"))
 from common import DATA, RAILPROOF, expect, loopback_hosts
 
 JUNCTION = DATA / "nets/double-junction"
@@ -149,7 +151,28 @@ def cluster():
     row("two processes, one thread each", f"{together:.2f} s ({together / seconds:.2f} times)", peaks, f"{sum(result['bytes_sent'] for result in results) / counts[0]:.1f}")
 
 
-PARTS = {part.__name__: part for part in (peers, large, small, reading, cluster)}
+def stations():
+    table("command", "result", "time", "peak")
+    nets, flat = PROJECT / "nets", [JUNCTION / "junction.fpn", JUNCTION / "three-trains.props"]
+    run([RAILPROOF, "import", DATA / "stations/swtbahn/full", "-o", "full"])
+    for name, runs, *command in (
+        ("`prove nets/double-junction`", 3, "prove", nets / "double-junction"),
+        ("`prove nets/nameche`", 3, "prove", nets / "nameche"),
+        ("`prove`, three-train junction", 3, "prove", *flat),
+        ("the same with `--certificate`", 3, "prove", *flat, "--certificate", "proof"),
+        ("`verify` of that certificate", 1, "verify", "proof"),
+        ("`superfluous nets/double-junction`", 1, "superfluous", nets / "double-junction"),
+        ("`prove --by-pairs`, SWTbahn `full` (162 routes)", 1, "prove", "full", "--by-pairs"),
+    ):
+        seconds, peak, output = best(*command, "--json", runs=runs)
+        result = json.loads(output)
+        summary = f"{len(result['conditions'])} conditions" if "conditions" in result else f"`{result['verdict']}`, {result['states']:,} states"
+        row(name, summary, f"{seconds:.2f} s", f"{peak:.0f} MiB")
+    print(flush=True)
+    subprocess.run([sys.executable, PROJECT / "benches/stations.py"], check=True, env={**os.environ, "RAILPROOF": RAILPROOF})
+
+
+PARTS = {part.__name__: part for part in (peers, large, small, reading, cluster, stations)}
 try:
     if not set(sys.argv[1:]) <= PARTS.keys():
         sys.exit(__doc__)
