@@ -2,7 +2,6 @@
 
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Instant;
 
 use super::{certify, console};
 use crate::certificate::{Part, Results};
@@ -48,7 +47,7 @@ fn prove_all(plan: &Parts, settings: &Settings, keeps_evidence: bool) -> Result<
     let count = grouped(names.len() as u64);
     let prove = |(index, name): (usize, String)| {
         // A certificate must show the model of every part, also of one that was never explored.
-        if let Some(stop) = has_ended(settings).filter(|_| !keeps_evidence) {
+        if let Some(stop) = settings.limits.check(0).err().filter(|_| !keeps_evidence) {
             return Ok(unexplored(name, stop));
         }
         let model = Model::Functional(plan.generate(index)?.1);
@@ -64,12 +63,6 @@ fn prove_all(plan: &Parts, settings: &Settings, keeps_evidence: bool) -> Result<
         })
     };
     parallel::map(settings.threads, names.into_iter().enumerate(), prove).into_iter().collect()
-}
-
-fn has_ended(Settings { limits, .. }: &Settings) -> Option<Stop> {
-    let is_late = limits.deadline.is_some_and(|deadline| Instant::now() >= deadline);
-    let interrupted = limits.interrupt.load(Ordering::Relaxed).then_some(Stop::Interrupted);
-    interrupted.or(is_late.then_some(Stop::TimeLimit))
 }
 
 fn unexplored(name: String, stop: Stop) -> Part {
