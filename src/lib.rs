@@ -24,17 +24,15 @@
 //! ```
 
 // Each module imports only from those above it.
-mod source;
+mod kernel;
+use kernel::{certificate, interpreter, model, source};
 
 mod output;
 
 mod parallel;
 
-mod model;
-
-mod format;
-
-mod interpreter;
+mod translation;
+use translation::{format, station};
 
 mod engine;
 
@@ -43,10 +41,6 @@ mod explore;
 mod checkpoint;
 
 mod analysis;
-
-mod certificate;
-
-mod station;
 
 mod import;
 

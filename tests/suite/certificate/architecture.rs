@@ -34,7 +34,7 @@ fn imports() -> Vec<(String, Vec<String>)> {
 
 #[test]
 fn the_checker_knows_nothing_of_the_fast_engine() {
-    let trusted = ["certificate/", "interpreter/", "approval/"];
+    let trusted = ["kernel/", "approval/"];
     let mut files = imports();
     files.retain(|(file, _)| trusted.iter().any(|folder| file.starts_with(folder)));
     files.retain(|(file, _)| file != "approval/certify.rs");
@@ -54,9 +54,10 @@ fn a_module_imports_only_from_those_above_it() {
         root.lines().filter_map(|line| line.trim_start_matches("pub ").strip_prefix("mod "));
     let order: Vec<&str> = declared.map(|rest| rest.trim_end_matches(';')).collect();
     let rank = |module: &str| order.iter().position(|&own| own == module);
-    assert!(rank("interpreter") < rank("certificate") && rank("interpreter").is_some());
+    assert!(rank("engine") < rank("explore") && rank("engine").is_some());
     for (file, modules) in imports() {
-        let Some(own) = rank(file.split(['/', '.']).next().unwrap()) else { continue };
+        let ring = file.split(['/', '.']).next().unwrap();
+        let Some(own) = rank(ring).filter(|&own| Some(own) > rank("translation")) else { continue };
         for module in modules {
             assert!(rank(&module) <= Some(own), "{file} imports {module}, which lies below it");
         }

@@ -32,7 +32,7 @@ fn readings(subroute: &str) -> impl Iterator<Item = (&str, &str)> {
 }
 
 impl Data {
-    pub(in crate::station) fn write_properties(
+    pub(in crate::translation::station) fn write_properties(
         &self,
         text: &mut Text,
         scope: &Scope,

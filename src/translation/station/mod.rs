@@ -6,6 +6,7 @@ pub mod conditions;
 mod folder;
 mod generate;
 pub mod layout;
+mod options;
 mod parts;
 mod path;
 pub mod planning;
@@ -17,11 +18,10 @@ mod view;
 use std::path::Path;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 pub use folder::read_layout;
 pub use generate::{Generated, MAX_TRAINS, generate, route_is_set};
 pub use layout::Layout;
+pub use options::Options;
 pub use parts::Parts;
 pub use route::Route;
 pub use tables::Tables;
@@ -32,36 +32,6 @@ use crate::source::{Diagnostic, Files, Result, Source};
 
 pub const LAYOUT_FILE: &str = "layout.txt";
 pub const CONTROL_FILE: &str = "control-table.csv";
-
-/// The postulates and the scope of a station's proof.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(default)]
-pub struct Options {
-    pub trains: usize,
-    /// A train may run one section past a signal at danger.
-    pub overrun: bool,
-    /// A track circuit may show occupied with no train on it.
-    pub track_failure: bool,
-    /// A point may lose its detection.
-    pub detection_loss: bool,
-    /// Trains run past every signal, to show what the driving rules are needed for.
-    pub ignore_signals: bool,
-    /// The routes to prove. Empty means all.
-    pub routes: Vec<String>,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            trains: 2,
-            overrun: false,
-            track_failure: false,
-            detection_loss: false,
-            ignore_signals: false,
-            routes: Vec::new(),
-        }
-    }
-}
 
 /// Cheap to clone.
 #[derive(Clone)]
