@@ -4,6 +4,7 @@ pub mod compatibility;
 pub mod contest;
 pub mod needless;
 mod progress;
+pub mod route_table;
 pub mod simulation;
 pub mod temporal;
 

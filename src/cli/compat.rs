@@ -8,14 +8,14 @@ use super::args::ExploreArgs;
 use super::console;
 use super::station_args::StationArgs;
 use crate::analysis::compatibility::together;
+use crate::analysis::needless::station::is_rule;
+use crate::analysis::route_table::Table;
 use crate::explore::explore;
 use crate::load::{Request, load};
 use crate::model::{Condition, Judgement, Model, PropertyKind, STABLE, Stop, Verdict};
 use crate::report::compatibility;
 use crate::report::text::stop_reason;
 use crate::source::{Error, Files, Result};
-use crate::station::compat::Table;
-use crate::station::conditions::is_rule;
 use crate::station::route_is_set;
 
 const EXAMPLES: &str = "\

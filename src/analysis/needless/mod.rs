@@ -1,6 +1,7 @@
 //! Which conditions safety does not need: each is taken out in turn, and the rest proved again.
 
 mod nets;
+pub mod station;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 

@@ -2,8 +2,8 @@
 
 use super::Report;
 use super::sections::{heading, paragraph};
+use crate::analysis::route_table;
 use crate::report::document::{Block, Cell, Emphasis, Table};
-use crate::station::compat;
 
 /// With more routes than this, a grid would not fit across a page.
 const WIDEST_GRID: usize = 16;
@@ -17,7 +17,7 @@ impl Report<'_> {
         let numbers = |set: &Vec<String>| {
             (0..station.routes.len()).filter(|&at| set.contains(&station.routes[at].name)).collect()
         };
-        let table = compat::Table::new(station, &sets.iter().map(numbers).collect::<Vec<_>>());
+        let table = route_table::Table::new(station, &sets.iter().map(numbers).collect::<Vec<_>>());
         let routes = 0..table.routes.len();
         if routes.len() < 2 {
             return Vec::new();
@@ -29,10 +29,10 @@ impl Report<'_> {
         };
         let (key, content) = if routes.len() <= WIDEST_GRID {
             let sign = |cell| match cell {
-                compat::Cell::Same => "",
-                compat::Cell::Compatible => "yes",
-                compat::Cell::Incompatible => "no",
-                compat::Cell::NeedlesslyApart => "no*",
+                route_table::Cell::Same => "",
+                route_table::Cell::Compatible => "yes",
+                route_table::Cell::Incompatible => "no",
+                route_table::Cell::NeedlesslyApart => "no*",
             };
             let rows = routes.clone().map(|a| {
                 row(a, routes.clone().map(|b| sign(table.cell(a, b)).to_owned()).collect())
@@ -51,7 +51,7 @@ impl Report<'_> {
                     )
                     .join(", ")
             };
-            let kinds = [compat::Cell::Compatible, compat::Cell::NeedlesslyApart];
+            let kinds = [route_table::Cell::Compatible, route_table::Cell::NeedlesslyApart];
             let rows = routes.clone().map(|a| row(a, kinds.map(|kind| those(a, kind)).to_vec()));
             (
                 "",

@@ -1,8 +1,6 @@
 //! Layouts and tables, turned into nets and properties.
 
 mod check;
-pub mod compat;
-pub mod conditions;
 mod folder;
 mod generate;
 pub mod layout;
@@ -19,6 +17,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use folder::read_layout;
+pub use generate::rules::RULE_PREFIX;
 pub use generate::{Generated, MAX_TRAINS, generate, route_is_set};
 pub use layout::Layout;
 pub use options::Options;
@@ -115,6 +114,11 @@ impl Station {
     pub fn with_tables(&self, tables: Tables) -> Self {
         let Self { layout, library, properties, files, .. } = self.clone();
         Self { library, properties, files, ..Self::new(layout, Interlocking::Tables(tables)) }
+    }
+
+    /// The same station, with other nets for the same routes.
+    pub fn with_nets(&self, nets: Nets) -> Self {
+        Self { interlocking: Interlocking::Nets(nets).into(), ..self.clone() }
     }
 
     fn remembering(self, files: &Files) -> Self {

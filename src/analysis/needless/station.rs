@@ -1,12 +1,11 @@
 //! A station's conditions as its engineer wrote them, each of which can be taken out: the entries
 //! of the control table, or the tests of the SSI rules.
 
-use super::generate::rules::RULE_PREFIX;
-use super::tables::{ControlRow, Item};
-use super::{Interlocking, Nets, Options, Station, generate};
-use crate::analysis::needless::{Candidate, NetConditions, Subject};
+use super::{Candidate, NetConditions, Subject};
 use crate::model::{Property, System};
 use crate::source::Result;
+use crate::station::tables::{ControlRow, Item};
+use crate::station::{Interlocking, Nets, Options, RULE_PREFIX, Station, generate};
 
 type Column = fn(&mut ControlRow) -> &mut Vec<Item>;
 
@@ -111,8 +110,7 @@ impl Subject for StationConditions {
                 station.with_tables(tables)
             }
             (Some((rule, _, at)), Interlocking::Nets(Nets { ssi: Some(data), .. })) => {
-                let nets = data.without(rule, at).into_nets(&station.layout);
-                Station { interlocking: Interlocking::Nets(nets).into(), ..station.clone() }
+                station.with_nets(data.without(rule, at).into_nets(&station.layout))
             }
             _ => station.clone(),
         };
