@@ -46,6 +46,13 @@ pub fn read(files: &mut Files, folder: &Path, warnings: &mut Vec<Diagnostic>) ->
         let help = "keep the tables, the SSI data or the nets, and move the rest to another folder";
         return Err(Diagnostic::error(message).help(help).into());
     }
+    let read = |count: usize, noun: &str, names: Vec<&Path>| {
+        let names = names.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy());
+        let plural = if count == 1 { "" } else { "s" };
+        format!("Read {count} {noun}{plural} from {}.", names.collect::<Vec<_>>().join(", "))
+    };
+    let given: Vec<PathBuf> = ssi.iter().chain(&nets).map(|s| PathBuf::from(&s.name)).collect();
+    let (control_path, release_path) = (control.clone(), release.clone());
     let interlocking = if let Some(control) = control {
         let control = tables::read_control(files, &control, warnings)?;
         let release = release.map(|path| tables::read_release(files, &path, warnings));
@@ -62,7 +69,15 @@ pub fn read(files: &mut Files, folder: &Path, warnings: &mut Vec<Diagnostic>) ->
             format!("`railproof table {folder} --format csv` works out a table from the layout");
         return Err(Diagnostic::error(message).help(help).into());
     };
-    Ok(Station { library: library.into(), ..Station::new(layout, interlocking) })
+    let (routes, releases) = match &interlocking {
+        Interlocking::Tables(tables) => (tables.control.len(), tables.release.len()),
+        Interlocking::Nets(nets) => (nets.routes.len(), 0),
+    };
+    let from = control_path.iter().chain(&given).map(PathBuf::as_path).collect();
+    let mut reading = vec![read(routes, "route", from)];
+    reading.extend(release_path.map(|path| read(releases, "release", vec![path.as_path()])));
+    let (library, reading) = (library.into(), reading.into());
+    Ok(Station { library, reading, ..Station::new(layout, interlocking) })
 }
 
 /// The folder's files of one kind, without those that editors and file managers leave behind.

@@ -42,6 +42,7 @@ pub struct Station {
     pub contradictions: Arc<[Diagnostic]>,
     /// What the tables name and a proof cannot use, in words.
     omissions: Arc<[String]>,
+    reading: Arc<[String]>,
     /// The folder's own versions of library files.
     library: Arc<[(String, Arc<Source>)]>,
     /// The user's properties, beside the generated ones.
@@ -89,6 +90,7 @@ impl Station {
             routes: routes.into(),
             contradictions: faults.into(),
             omissions: omissions.into(),
+            reading: Arc::default(),
             library: Arc::default(),
             properties: None,
             files: Arc::new(Files::in_memory([])),
@@ -103,6 +105,13 @@ impl Station {
 
     pub fn tables(&self) -> Option<&Tables> {
         if let Interlocking::Tables(tables) = &*self.interlocking { Some(tables) } else { None }
+    }
+
+    /// What was read from which files and what was passed over, in sentences, for a validator to
+    /// compare with the signed table. Files are named from the station's folder.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub fn reading(&self) -> &[String] {
+        &self.reading
     }
 
     /// The folder's own library files, under the names that `include` gives them.
@@ -140,4 +149,22 @@ pub fn load(
     let generated = generate::reading(files, &station, options)?;
     warnings.extend(generated.warnings);
     Ok((generated.station.remembering(files), generated.system))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn reading(folder: &str) -> Vec<String> {
+        let station = Station::read(&mut Files::on_disk(), Path::new(folder), &mut Vec::new());
+        station.unwrap().reading().to_vec()
+    }
+
+    #[test]
+    fn the_reading_counts_routes_and_releases_by_file() {
+        let junction = reading("nets/double-junction");
+        assert!(junction.contains(&"Read 10 routes from control-table.csv.".to_owned()));
+        assert!(junction.contains(&"Read 10 releases from release-table.csv.".to_owned()));
+        assert!(reading("nets/nameche")[0].ends_with(" routes from nameche.ssi."));
+    }
 }
