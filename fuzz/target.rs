@@ -1,4 +1,4 @@
-//! Every fuzz target. `src/fuzzing.rs` says what each one runs.
+//! Every fuzz target. `src/fuzzing/mod.rs` says what each one runs.
 
 #![no_main]
 

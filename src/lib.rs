@@ -23,44 +23,56 @@
 //! # }
 //! ```
 
+// The rings also hold a little that only the prover calls.
+#![cfg_attr(not(feature = "prover"), allow(dead_code, unused_imports))]
+
 // Each module imports only from those above it.
 mod kernel;
-use kernel::{certificate, interpreter, model, source};
-
-mod output;
-
-mod parallel;
+use kernel::{certificate, check, interpreter, language, model, parallel, source};
 
 mod translation;
-use translation::{format, station};
+use translation::{format, load, station};
 
+mod verifier;
+
+#[cfg(feature = "prover")]
+mod output;
+
+#[cfg(feature = "prover")]
 mod engine;
 
+#[cfg(feature = "prover")]
 mod explore;
 
-mod checkpoint;
-
+#[cfg(feature = "prover")]
 mod analysis;
 
+#[cfg(feature = "prover")]
 mod import;
 
-mod load;
-
+#[cfg(feature = "prover")]
 mod report;
 
-mod approval;
+#[cfg(feature = "prover")]
+mod proving;
 
 mod api;
 
+#[cfg(feature = "prover")]
 mod cli;
 
-pub use api::{Model, Options, Proof, Verification, load, prove, verify};
+#[cfg(feature = "prover")]
+pub use api::{Model, Options, Proof, load, prove};
+pub use api::{Verification, verify};
 pub use model::Verdict;
 pub use source::Error;
 
+#[cfg(feature = "prover")]
 #[doc(hidden)]
 pub use cli::run_command_line;
+#[doc(hidden)]
+pub use verifier::command::run_verifier;
 
-#[cfg(any(fuzzing, test))]
+#[cfg(all(feature = "prover", any(fuzzing, test)))]
 #[doc(hidden)]
 pub mod fuzzing;

@@ -9,6 +9,7 @@ use crate::load::load;
 use crate::model::{Model, Verdict};
 use crate::report::text::counted;
 use crate::source::{Diagnostic, Files, Result};
+use crate::verifier::command::diagnostic_json;
 
 /// Read, cross-check and lint, without exploring
 #[derive(clap::Args)]
@@ -35,7 +36,8 @@ pub fn run(args: &Args) -> Result<u8> {
     };
     let sizes = sizes(&loaded.model);
     if args.json {
-        let list = |diagnostics: &[Diagnostic]| diagnostics.iter().map(as_json).collect::<Value>();
+        let list =
+            |diagnostics: &[Diagnostic]| diagnostics.iter().map(diagnostic_json).collect::<Value>();
         let sizes: serde_json::Map<_, _> =
             sizes.iter().map(|&(noun, count)| (format!("{noun}s"), count.into())).collect();
         console::print_json(
@@ -73,9 +75,4 @@ fn on_one_line(diagnostic: &Diagnostic) -> String {
     let place = diagnostic.places.first().map_or(String::new(), |(span, _)| format!("{span}: "));
     let help = diagnostic.help.as_ref().map_or(String::new(), |help| format!(" ({help})"));
     format!("{place}{}{help}", diagnostic.message)
-}
-
-fn as_json(diagnostic: &Diagnostic) -> Value {
-    let span = diagnostic.places.first().map(|(span, _)| span);
-    json!({"message": diagnostic.message, "file": span.map(|span| &span.source.name), "line": span.map(|span| span.line()), "help": diagnostic.help})
 }

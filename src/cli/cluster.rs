@@ -7,10 +7,11 @@ use serde_json::json;
 
 use super::args::seconds;
 use super::console;
-use crate::explore::{self, Cluster, Exploration, JoinFailure, Member, Settings};
+use crate::explore::Member;
 use crate::format::hosts;
 use crate::load::Loaded;
-use crate::model::{Stop, Verdict};
+use crate::model::Verdict;
+use crate::proving::{self, Shared};
 use crate::report::text::stop_reason;
 use crate::source::{Error, Files, Result};
 
@@ -40,42 +41,8 @@ impl ClusterArgs {
                 path.display()
             )));
         }
-        // Packed states travel as they lie in memory, so the byte order must match too.
-        let setting =
-            format!("{} {:?} {}", env!("CARGO_PKG_VERSION"), 1u16.to_ne_bytes(), hosts.len());
-        Ok(Some(Member {
-            hosts,
-            rank,
-            fingerprint: loaded.fingerprint(&setting),
-            wait: self.cluster_wait,
-        }))
+        Ok(Some(proving::member(loaded, hosts, rank, self.cluster_wait)))
     }
-}
-
-/// The proof, and the bytes that this process sent. On other ranks than 0 it holds only a stop.
-pub struct Shared {
-    pub proof: Exploration,
-    pub bytes_sent: u64,
-    verdict: std::result::Result<Verdict, Stop>,
-}
-
-pub fn prove(member: &Member, loaded: &Loaded, settings: &Settings) -> Result<Shared> {
-    let mut cluster = match Cluster::join(member, settings) {
-        Ok(cluster) => cluster,
-        Err(JoinFailure::Refused(cause)) => return Err(Error::new(cause)),
-        Err(JoinFailure::Stopped(stop)) => {
-            return Ok(Shared {
-                proof: explore::never_begun(&loaded.model, stop.clone()),
-                bytes_sent: 0,
-                verdict: Err(stop),
-            });
-        }
-    };
-    let mut proof = cluster.explore(&loaded.model, settings);
-    crate::analysis::temporal::judge(&loaded.model, &mut proof, settings);
-    let bytes_sent = cluster.bytes_sent();
-    let verdict = cluster.part(proof.outcome.verdict());
-    Ok(Shared { proof, bytes_sent, verdict })
 }
 
 /// What the other ranks than 0 say, and their exit code.

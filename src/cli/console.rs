@@ -2,6 +2,7 @@
 
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
@@ -11,10 +12,17 @@ use crate::explore::Progress;
 use crate::source::{Diagnostic, Error, Result};
 
 static PROGRESS_LINE: OnceLock<ProgressBar> = OnceLock::new();
+static HAS_PRINTED: AtomicBool = AtomicBool::new(false);
+
+/// Whether a result has gone to standard output, which a second JSON object would spoil.
+pub fn has_printed() -> bool {
+    HAS_PRINTED.load(Ordering::Relaxed)
+}
 
 /// Streams a result. A reader that has left is no error: the exit code still gives the verdict.
 pub fn stream(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     clear_progress();
+    HAS_PRINTED.store(true, Ordering::Relaxed);
     let mut out = BufWriter::new(io::stdout().lock());
     match fill(&mut out).and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {

@@ -1,7 +1,6 @@
 //! The command line. A file a command: parse, call the library, print.
 
 mod args;
-mod certify;
 mod check;
 mod cluster;
 mod compat;
@@ -12,10 +11,11 @@ mod generate;
 mod import;
 mod init;
 mod mcc;
-mod pairs;
 mod prove;
 mod replay;
+mod report;
 mod run;
+mod sign;
 mod station_args;
 mod superfluous;
 mod table;
@@ -24,10 +24,9 @@ mod verify;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-/// The exit code for bad input or usage, and for output that could not be written.
-const REFUSED: u8 = 2;
+use crate::verifier::command::{REFUSED, parse, print_for_scripts};
 
 const AFTER_HELP: &str = "\
 Examples:
@@ -52,6 +51,8 @@ enum Command {
     Prove(prove::Args),
     Check(check::Args),
     Verify(verify::Args),
+    Sign(sign::Args),
+    Report(report::Args),
     Tree(tree::Args),
     Replay(replay::Args),
     Run(run::Args),
@@ -68,10 +69,12 @@ enum Command {
 
 /// The binary's `main`. It is no part of the library's promised interface.
 pub fn run_command_line() -> ExitCode {
-    let ended = match &Cli::parse().command {
+    let ended = match &parse::<Cli>(Cli::command()).command {
         Command::Prove(args) => prove::run(args),
         Command::Check(args) => check::run(args),
         Command::Verify(args) => verify::run(args),
+        Command::Sign(args) => sign::run(args),
+        Command::Report(args) => report::run(args),
         Command::Tree(args) => tree::run(args),
         Command::Replay(args) => replay::run(args),
         Command::Run(args) => run::run(args),
@@ -87,6 +90,9 @@ pub fn run_command_line() -> ExitCode {
     };
     ExitCode::from(ended.unwrap_or_else(|error| {
         console::note(&error.to_string());
+        if !console::has_printed() {
+            print_for_scripts(&error);
+        }
         REFUSED
     }))
 }

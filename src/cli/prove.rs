@@ -5,14 +5,13 @@ use std::time::Duration;
 
 use super::args::{ExploreArgs, ModelArgs, seconds};
 use super::cluster::{self, ClusterArgs};
-use super::{certify, console, pairs};
-use crate::analysis;
-use crate::checkpoint::CheckpointFolder;
-use crate::explore::{Exploration, Scan, Settings};
+use super::console;
+use crate::certificate::HTML_FILE;
+use crate::explore::{Scan, Settings};
 use crate::format::fpn;
 use crate::load::Loaded;
-use crate::model::{Outcome, Stop, Unused};
-use crate::report::{json, text};
+use crate::model::Stop;
+use crate::proving::{self, Listener, Saving, Way, certificate, pairs};
 use crate::source::{Diagnostic, Error, Result};
 
 const EXAMPLES: &str = "\
@@ -48,6 +47,9 @@ pub struct Args {
     /// Go on from the checkpoint, if the folder holds one
     #[arg(long, requires = "checkpoint", help_heading = "Checkpoints")]
     resume: bool,
+    /// Replace the checkpoint even if it holds more work, or is of other inputs
+    #[arg(long, requires = "checkpoint", help_heading = "Checkpoints")]
+    force: bool,
     /// The time between checkpoints [default: from 1 s up to 5 minutes, as the run grows]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, requires = "checkpoint", help_heading = "Checkpoints")]
     checkpoint_every: Option<Duration>,
@@ -74,12 +76,7 @@ pub fn run(args: &Args) -> Result<u8> {
     let settings =
         Settings { scan, wants_tree: args.certificate.is_some(), ..args.explore.settings() };
     if args.by_pairs {
-        return pairs::run(
-            &args.model.request(),
-            &settings,
-            args.certificate.as_deref(),
-            args.json,
-        );
+        return by_pairs(args, &settings);
     }
     if scan != Scan::Horizontal && (args.checkpoint.is_some() || args.cluster.cluster.is_some()) {
         return Err(Error::new(
@@ -91,121 +88,88 @@ pub fn run(args: &Args) -> Result<u8> {
         console::warn(&station.contradictions);
     }
     console::warn(&loaded.model.system().map(fpn::idle_conditions).unwrap_or_default());
-    let member = args.cluster.member(&loaded)?;
-    if let Some(member) = member.as_ref().filter(|member| member.rank > 0) {
-        return cluster::report_share(
-            member.rank,
-            &loaded,
-            &cluster::prove(member, &loaded, &settings)?,
-            args.json,
-        );
-    }
-    let destination = args.certificate.as_deref().map(prepare_certificate).transpose()?;
-
-    let (mut saved, mut bytes_sent) = (Ok(()), None);
-    let proof = if let Some(member) = &member {
-        let shared = cluster::prove(member, &loaded, &settings)?;
-        bytes_sent = Some(shared.bytes_sent);
-        shared.proof
-    } else if let Some(folder) = &args.checkpoint {
-        let proof;
-        (proof, saved) = prove_with_checkpoints(args, folder, &loaded, &settings)?;
-        proof
-    } else {
-        analysis::prove(&loaded.model, &settings)
+    let way = match (args.cluster.member(&loaded)?, &args.checkpoint) {
+        (Some(member), _) if member.rank > 0 => {
+            let shared = proving::share(&member, &loaded.model, &settings)?;
+            return cluster::report_share(member.rank, &loaded, &shared, args.json);
+        }
+        (Some(member), _) => Way::InCluster(member),
+        (None, Some(place)) => Way::Saving(Saving {
+            place: place.clone(),
+            resumes: args.resume,
+            is_forced: args.force,
+            interval: args.checkpoint_every,
+        }),
+        (None, None) => Way::Alone,
     };
+    let destination = args.certificate.as_deref().map(prepare_certificate).transpose()?;
+    let listener = Listener { note: &console::note, unwritten: &warn_unwritten };
+    let proof = proving::prove(&loaded, &way, &settings, &listener)?;
 
     // The verdict is shown, and each output attempted, whatever happens to the others.
-    let printed = print(args, &loaded, &proof, bytes_sent);
-    let certified =
-        destination.map_or(Ok(()), |destination| certify::write(destination?, &loaded, &proof));
+    let advice = advice(args, &loaded, &proof.outcome.stop);
+    let printed = if args.json {
+        let mut object = proof.json(&loaded);
+        object["advice"] = advice.into();
+        console::print_json(&object)
+    } else if advice.is_empty() {
+        console::print(&proof.text(&loaded))
+    } else {
+        console::print(&format!(
+            "{}\nWhat to try:\n  {}\n",
+            proof.text(&loaded),
+            advice.join("\n  ")
+        ))
+    };
+    let certified = destination.map_or(Ok(()), |folder| {
+        certify(folder?, |folder| certificate::write_whole(folder, &loaded, &proof))
+    });
+    let saved = proof.unsaved.map_or(Ok(()), Err);
     printed.and(certified).and(saved).map(|()| proof.outcome.verdict().exit_code())
+}
+
+fn by_pairs(args: &Args, settings: &Settings) -> Result<u8> {
+    let plan = pairs::Plan::load(args.model.request())?;
+    console::warn(&plan.warnings);
+    console::warn(&plan.parts.station.contradictions);
+    let destination = args.certificate.as_deref();
+    destination.map(certificate::check_destination).transpose()?;
+    let parts = plan.prove(settings, destination.is_some())?;
+    let report = crate::report::pairs::Report::new(&plan.parts, &parts)?;
+    let printed = if args.json {
+        console::print_json(&report.json())
+    } else {
+        console::print(&report.text())
+    };
+    if let Some(folder) = destination {
+        certify(folder, |folder| certificate::write_parts(folder, &plan, &parts))?;
+    }
+    printed.map(|()| report.verdict().exit_code())
 }
 
 /// A folder that holds something else is refused. One that cannot be written is reported at once,
 /// and the proof goes on without it.
-fn prepare_certificate(folder: &Path) -> Result<Result<certify::Destination>> {
-    match certify::prepare(folder) {
+fn prepare_certificate(folder: &Path) -> Result<Result<&Path>> {
+    match certificate::check_destination(folder) {
         Err(refusal) if folder.read_dir().is_ok_and(|mut entries| entries.next().is_some()) => {
             Err(refusal)
         }
-        Err(failure) => {
-            warn_unwritten(&failure);
-            Ok(Err(failure))
-        }
-        ready => Ok(ready),
+        checked => Ok(checked.inspect_err(warn_unwritten).map(|()| folder)),
     }
+}
+
+fn certify(folder: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+    console::progress().inspect(|progress| progress("writing the certificate"));
+    write(folder)?;
+    let (name, report) = (folder.display(), folder.join(HTML_FILE));
+    console::note(&format!("Wrote the certificate {name}. Open {} to read it.", report.display()));
+    Ok(())
 }
 
 fn warn_unwritten(failure: &Error) {
     let warning =
         |fault: &Diagnostic| Diagnostic::warning(format!("{}; the proof goes on", fault.message));
     console::warn(&failure.0.iter().map(warning).collect::<Vec<_>>());
-}
-
-/// The proof, and whether its last checkpoint was written.
-fn prove_with_checkpoints(
-    args: &Args,
-    folder: &Path,
-    loaded: &Loaded,
-    settings: &Settings,
-) -> Result<(Exploration, Result<()>)> {
-    let (mut checkpoints, found) = CheckpointFolder::open(
-        folder,
-        &loaded.model,
-        loaded.fingerprint(""),
-        args.checkpoint_every,
-        &warn_unwritten,
-    )?;
-    let states = found.as_ref().map(|snapshot| text::counted(snapshot.tree.states(), "state"));
-    match (states, args.resume) {
-        (Some(states), true) => console::note(&format!("resuming from {states}")),
-        (Some(states), false) => {
-            console::note(&format!("starting afresh; --resume would go on from {states}"))
-        }
-        (None, true) => {
-            console::note(&format!("{} holds no checkpoint; starting afresh", folder.display()))
-        }
-        (None, false) => {}
-    }
-    let proof = analysis::prove_from(
-        &loaded.model,
-        settings,
-        found.filter(|_| args.resume),
-        &mut checkpoints,
-    );
-    Ok((proof, checkpoints.failure.map_or(Ok(()), Err)))
-}
-
-fn print(args: &Args, loaded: &Loaded, proof: &Exploration, bytes_sent: Option<u64>) -> Result<()> {
-    let advice = advice(args, loaded, &proof.outcome.stop);
-    if args.json {
-        let mut object = json::proof(&loaded.model, &proof.outcome, &proof.scans);
-        object["advice"] = advice.into();
-        if let Some(bytes) = bytes_sent {
-            object["bytes_sent"] = bytes.into();
-        }
-        return console::print_json(&object);
-    }
-    let mut text = match (&loaded.station, &proof.outcome.unused) {
-        // A station leaves many cases of the generic nets unused, and a list would bury the result.
-        (Some(_), Some(Unused::Functional { transitions, .. })) => {
-            let brief = text::proof(
-                &loaded.model,
-                &Outcome { unused: None, ..proof.outcome.clone() },
-                &proof.scans,
-            );
-            let count = text::counted(transitions.len() as u64, "transition");
-            format!(
-                "{brief}\n{count} of the station's nets never fired; --json and the certificate list them.\n"
-            )
-        }
-        _ => text::proof(&loaded.model, &proof.outcome, &proof.scans),
-    };
-    if !advice.is_empty() {
-        text += &format!("\nWhat to try:\n  {}\n", advice.join("\n  "));
-    }
-    console::print(&text)
 }
 
 /// What to try after a limit.

@@ -6,14 +6,14 @@ use std::path::{Component, Path, PathBuf};
 use super::args::ModelArgs;
 use super::{console, replay};
 use crate::analysis::simulation::{Simulation, seconds};
-use crate::approval::options_to;
 use crate::format::trace::{self, Header, Script};
 use crate::load::Loaded;
 use crate::model::Verdict;
-use crate::output::write_file;
+use crate::output::{would_replace, write_file};
 use crate::report::playback::{caption, state_lines};
 use crate::report::story;
 use crate::source::{Error, Result, Source, normalize};
+use crate::verifier::options_to;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,6 +29,7 @@ Exit codes:
   0 no property failed   1 a safety property failed   2 bad input or usage   4 another kind failed";
 
 const HELP: &str = "Type a step or its number, `wait 5 s`, `back`, `state` or `quit`.";
+const REMARK: &str = "One step a line. See it with: railproof replay THIS-FILE";
 const MAX_LINE_BYTES: u64 = 1 << 16;
 
 /// Drive the nets by hand or from a timed script
@@ -41,6 +42,9 @@ pub struct Args {
     /// Save the steps taken as a trace file
     #[arg(long, short = 'o', value_name = "FILE")]
     save: Option<PathBuf>,
+    /// Replace that file even if it is not one that --save wrote
+    #[arg(long, requires = "save")]
+    force: bool,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -53,6 +57,10 @@ pub fn run(args: &Args) -> Result<u8> {
     let script =
         args.script.as_ref().map(|path| Script::read(&loaded.files.text(path)?)).transpose()?;
     let header = args.save.as_ref().map(|path| header(&loaded, path)).transpose()?;
+    if let Some(path) = args.save.as_ref().filter(|path| !args.force && holds_other_work(path)) {
+        let cause = "it holds something other than a saved run; name another file, or give --force";
+        return Err(Error::io("write", path, &cause));
+    }
     let mut session =
         Session { simulation: Simulation::new(&loaded.model), shown: 0, is_quiet: args.json };
     match &script {
@@ -199,6 +207,11 @@ impl Session<'_> {
     }
 }
 
+fn holds_other_work(path: &Path) -> bool {
+    let is_ours = |bytes: Vec<u8>| bytes.starts_with(format!("# {REMARK}").as_bytes());
+    would_replace(path) && !std::fs::read(path).is_ok_and(is_ours)
+}
+
 /// Made before the run, so that a wrong file name loses no work.
 fn header(loaded: &Loaded, path: &Path) -> Result<Header> {
     let folder = path.parent().unwrap_or(path).join(".");
@@ -252,11 +265,7 @@ fn save(simulation: &Simulation<'_>, path: &Path, header: Header) -> Result<()> 
             .collect();
         (name, comment.join(": "))
     });
-    let text = trace::text(
-        "One step a line. See it with: railproof replay THIS-FILE",
-        &header,
-        &steps.collect::<Vec<_>>(),
-    );
+    let text = trace::text(REMARK, &header, &steps.collect::<Vec<_>>());
     write_file(path, |out| out.write_all(text.as_bytes()))?;
     console::note(&format!("Saved the trace as {}.", path.display()));
     Ok(())

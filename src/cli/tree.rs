@@ -4,13 +4,13 @@ use std::path::PathBuf;
 
 use super::console;
 use super::verify::ThreadArgs;
-use crate::approval::proved_model;
-use crate::certificate::check::{States, temporal_values};
-use crate::certificate::{Certificate, Manifest};
+use crate::certificate::Manifest;
+use crate::check::{States, temporal_values};
 use crate::model::{Model, Stop};
 use crate::report::state_tree::TreeView;
 use crate::report::text::{counted, grouped};
 use crate::source::{Diagnostic, Error, Result, normalize};
+use crate::verifier::{Folder, proved_model};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -124,10 +124,10 @@ pub fn run(args: &Args) -> Result<u8> {
 }
 
 /// Opens a certificate to look into it, and warns of files that have changed.
-pub fn open(folder: &std::path::Path) -> Result<Certificate> {
-    let certificate = Certificate::open(folder)?;
+pub fn open(folder: &std::path::Path) -> Result<Folder> {
+    let certificate = Folder::open(folder)?;
     let changed = certificate
-        .changed_files()
+        .damaged_files()
         .filter(|name| !name.starts_with(crate::certificate::TRACES_FOLDER));
     let warning = |name| {
         Diagnostic::warning(format!(

@@ -52,7 +52,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             scan: Scan::default(),
-            threads: std::thread::available_parallelism().map_or(1, usize::from),
+            threads: crate::parallel::cores(),
             limits: Limits { memory: super::budget::default_memory(), ..Limits::default() },
             wants_tree: true,
             progress: None,

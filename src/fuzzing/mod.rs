@@ -6,15 +6,17 @@ use std::sync::{Arc, LazyLock};
 
 use sha2::{Digest, Sha256};
 
-use crate::certificate::check::Checking;
-use crate::certificate::{MANIFEST_FILE, STATES_FILE, sha256};
+use crate::certificate::{MANIFEST_FILE, STATES_FILE};
+use crate::check::Checking;
 use crate::explore::{Limits, NoCheckpoints, Settings};
 use crate::format::trace::{Order, Script, Vocabulary};
 use crate::format::{dot, fpn, hosts, mcc, pnml};
 use crate::load::{Request, load};
 use crate::model::Model;
+use crate::proving::checkpoint_file::Saved;
 use crate::source::{Files, Result, Source};
-use crate::{analysis, approval, checkpoint, import, report};
+use crate::verifier::{self, sha256};
+use crate::{analysis, import, report};
 
 /// Feeds an input to a reader, and says whether it was accepted.
 type Run = fn(&[u8]) -> bool;
@@ -60,7 +62,7 @@ const TARGETS: &[(&str, &str, Run)] = &[
         certificate(MANIFEST_FILE, data)
     }),
     ("states", "tests/fixtures/certificate-1/states.bin", |data| certificate(STATES_FILE, data)),
-    ("checkpoint", "tests/fixtures/checkpoint-1/checkpoint.bin", resumed),
+    ("checkpoint", "tests/fixtures/checkpoint-2/checkpoint.bin", resumed),
 ];
 
 fn target(name: &str) -> (Vec<u8>, Run) {
@@ -222,8 +224,11 @@ fn certificate(file: &str, data: &[u8]) -> bool {
             .and_then(|()| std::fs::write(&path, bytes))
             .expect("a file");
     }
-    let found =
-        accepted(approval::verify(folder.path(), &Checking { threads: 1, progress: &|_| {} }));
+    let found = accepted(verifier::verify(
+        folder.path(),
+        None,
+        &Checking { threads: 1, progress: &|_| {} },
+    ));
     let Some(confirmed) =
         found.filter(|found| found.faults.is_empty()).and_then(|found| found.confirmed)
     else {
@@ -234,17 +239,19 @@ fn certificate(file: &str, data: &[u8]) -> bool {
     true
 }
 
-/// The checksum is mended and the fingerprint taken on trust, so that the input gets past both.
+/// The checksum is mended, so that the input gets past it.
 fn resumed(data: &[u8]) -> bool {
-    const FINGERPRINT_AT: usize = "railproof checkpoint\n".len() + size_of::<u32>();
+    static LOADED: std::sync::LazyLock<crate::load::Loaded> = std::sync::LazyLock::new(|| {
+        let (model, properties) = (project(NETS), Some(project(PROPERTIES)));
+        load(Files::on_disk(), &Request { model, properties, ..Request::default() }).expect(NETS)
+    });
     let body = &data[..data.len().saturating_sub(32)];
-    let fingerprint = body.get(FINGERPRINT_AT..).and_then(<[u8]>::first_chunk).unwrap_or(&[0; 32]);
-    let snapshot = checkpoint::read(&[body, &Sha256::digest(body)].concat(), &FIXTURE, fingerprint);
-    snapshot
-        .map(|snapshot| {
-            analysis::prove_from(&FIXTURE, &settings(), Some(snapshot), &mut NoCheckpoints)
-        })
-        .is_ok()
+    let saved = Saved::read(&[body, &Sha256::digest(body)].concat(), &LOADED);
+    let go_on = |Saved { snapshot, earlier }| {
+        let model = earlier.as_ref().map_or(&LOADED.model, |earlier| &earlier.model);
+        analysis::prove_from(model, &settings(), Some(snapshot), &mut NoCheckpoints)
+    };
+    saved.map(go_on).is_ok()
 }
 
 #[cfg(test)]

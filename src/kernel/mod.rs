@@ -1,6 +1,12 @@
-//! The inner ring of what `verify` trusts: it reads nets, interprets them and checks a proof.
+//! The inner ring of what `verify` trusts: it reads the core language, interprets it and checks a
+//! proof. It imports nothing from the rest of the crate.
+
+#![forbid(unsafe_code)]
 
 pub mod certificate;
+pub mod check;
 pub mod interpreter;
+pub mod language;
 pub mod model;
+pub mod parallel;
 pub mod source;

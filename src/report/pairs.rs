@@ -123,6 +123,7 @@ impl<'a> Report<'a> {
         }
         section(&mut lines, "Properties", &text::tally(&results.outcome(&omissions)), usize::MAX);
         section(&mut lines, "Postulates", &self.summary.postulates, usize::MAX);
+        section(&mut lines, "What was read", self.plan.station.reading(), usize::MAX);
         lines.join("\n") + "\n"
     }
 
@@ -156,6 +157,7 @@ impl<'a> Report<'a> {
             "properties": results.properties.iter().map(property).collect::<Value>(),
             "postulates": self.summary.postulates,
             "omissions": self.plan.omissions(),
+            "reading": self.plan.station.reading(),
             "parts": self.parts.iter().enumerate().map(part).collect::<Value>(),
         })
     }

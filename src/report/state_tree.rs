@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::playback::{caption, state_json, state_lines};
 use super::story::{self, Scene, tell};
 use super::text::counted;
-use crate::certificate::check::States;
+use crate::check::States;
 use crate::format::dot::label;
 use crate::format::trace::Vocabulary;
 use crate::interpreter::Interpreter;

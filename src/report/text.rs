@@ -2,6 +2,7 @@
 
 use super::story::{Scene, tell};
 use crate::explore::ScanCost;
+pub use crate::format::numbers::{counted, grouped};
 use crate::model::{
     Judgement, Model, Outcome, PropertyKind, PropertyResult, Stop, Trace, Unused, Verdict,
 };
@@ -260,14 +261,4 @@ pub fn scene(number: usize, scene: &Scene) -> String {
         .collect();
     lines.extend(changes.chunks(3).map(|some| format!("        changed  {}", some.join(", "))));
     lines.join("\n") + "\n"
-}
-
-/// `2,659,840`
-pub fn grouped(number: u64) -> String {
-    indicatif::HumanCount(number).to_string()
-}
-
-/// `1 state`, `1,024 states`
-pub fn counted(number: u64, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
 }

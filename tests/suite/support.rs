@@ -99,4 +99,13 @@ impl Scratch {
     pub fn run(&self, args: &[&str]) -> Ran {
         finish(&mut command(self.0.path(), args))
     }
+
+    /// Runs `railproof-verify` in this folder, and asserts that `railproof verify` says the same.
+    pub fn verify(&self, args: &[&str]) -> Ran {
+        let mut alone = Command::new(env!("CARGO_BIN_EXE_railproof-verify"));
+        let alone = finish(alone.current_dir(self.0.path()).args(args));
+        let within = self.run(&[&["verify"], args].concat());
+        assert_eq!((alone.code, &alone.stdout), (within.code, &within.stdout));
+        alone
+    }
 }

@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use super::Args;
-use crate::approval::{Subject, options_from, proved_model, trace_file};
 use crate::certificate::{Certificate, MANIFEST_FILE, PropertyEntry};
 use crate::cli::console;
 use crate::cli::tree::{open, part_named};
@@ -12,6 +11,7 @@ use crate::load::Request;
 use crate::model::Model;
 use crate::source::{Diagnostic, Error, Files, Result, Source, normalize};
 use crate::station::Options;
+use crate::verifier::{Subject, options_from, proved_model, trace_file};
 
 pub struct Origin {
     pub script: Script,
@@ -31,10 +31,10 @@ pub fn find(args: &Args) -> Result<Option<Origin>> {
         let Some(entry) = chosen(&certificate, args)? else { return Ok(None) };
         let name = certificate.manifest.trace_files().into_iter().find(|(_, own)| **own == entry);
         let name = name.map_or(format!("the trace of {}", entry.name), |(name, _)| {
-            certificate.folder.join(name).display().to_string()
+            certificate.path.join(name).display().to_string()
         });
         (
-            Script::read(&Source::new(name, trace_file(&certificate.manifest, &entry, None)))?,
+            Script::read(&Source::new(name, trace_file(&certificate.manifest, &entry, &[])))?,
             Some(Ok(certificate)),
         )
     } else if args.property.is_some() || args.part.is_some() {
@@ -56,7 +56,7 @@ pub fn find(args: &Args) -> Result<Option<Origin>> {
     let model = match (args.model.clone().or(header.model.as_ref().map(beside)), &certificate) {
         (Some(model), _) => model,
         (None, Some(Ok(certificate))) if given != Options::default() => {
-            certificate.folder.join(&certificate.manifest.scope.model)
+            certificate.path.join(&certificate.manifest.scope.model)
         }
         (None, Some(Ok(certificate))) => {
             let proof = header
@@ -86,7 +86,7 @@ pub fn find(args: &Args) -> Result<Option<Origin>> {
     };
     let proved = certificate
         .and_then(Result::ok)
-        .and_then(|own| Some(own.folder.join(own.manifest.scope.properties?)));
+        .and_then(|own| Some(own.path.join(own.manifest.scope.properties.as_ref()?)));
     let properties = args.properties.clone().or(header.properties.as_ref().map(beside)).or(proved);
     let is_station = files.is_folder(&model);
     let station = if given == Options::default() && is_station {

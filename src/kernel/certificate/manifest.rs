@@ -1,20 +1,21 @@
 //! `certificate.json`.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{INPUTS_FOLDER, PropertyEntry, Results, TRACES_FOLDER};
+use super::{INPUTS_FOLDER, PropertyEntry, Results, STATES_FILE};
+use crate::model::{Condition, Model};
 
 pub const FORMAT: &str = "railproof certificate";
 
 /// The version that this release writes, and the newest that it reads.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 
-/// Counts the changes to what the same inputs give: generated nets, trace files, reports. Raise it
-/// with any such change, so that `verify` no longer expects those of earlier certificates to match.
-pub const EDITION: u32 = 1;
+/// Counts the changes to the nets, trains and `reading` that the same inputs give. Raise it with any
+/// such change, so that `verify` no longer expects those of earlier certificates to match.
+pub const EDITION: u32 = 2;
 
 /// What `verify` works out again. The documentation says what each word covers.
 const RECHECKED: [&str; 13] = [
@@ -39,12 +40,17 @@ pub struct Manifest {
     pub format_version: u32,
     pub tool_version: String,
     pub edition: u32,
+    #[serde(default, skip_serializing_if = "Method::is_exploration")]
+    pub method: Method,
     #[serde(flatten)]
     pub results: Results,
     pub postulates: Vec<String>,
     /// What the proof leaves out, in words.
     pub omissions: Vec<String>,
     pub scope: Scope,
+    /// For a station: what was read from which file, and what was passed over, in words.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reading: Vec<String>,
     pub rechecked: Vec<String>,
     /// For a station that was explored to the end: the largest sets of routes set in one state.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -54,6 +60,28 @@ pub struct Manifest {
     pub parts: Vec<PartEntry>,
     /// The SHA-256 of every other file, by its path in the folder.
     pub files: BTreeMap<String, String>,
+}
+
+/// The kind of proof, which decides the files that hold it and the check that it gets.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Method {
+    /// A tree of every reachable state.
+    #[default]
+    Exploration,
+}
+
+impl Method {
+    fn is_exploration(&self) -> bool {
+        *self == Self::Exploration
+    }
+
+    /// The files that hold a proof of this kind.
+    pub fn files(self) -> &'static [&'static str] {
+        match self {
+            Self::Exploration => &[STATES_FILE],
+        }
+    }
 }
 
 /// What was proved. Paths lead from the certificate's folder.
@@ -74,6 +102,15 @@ pub struct PartEntry {
     pub results: Results,
     /// The packed lengths of its net file and its property file.
     pub packed: [usize; 2],
+}
+
+/// The name of each route that a model holds, and the condition under which it is set.
+pub fn route_conditions(model: &Model) -> (Vec<&str>, Vec<Condition>) {
+    let graphs = model.system().into_iter().flat_map(|system| system.graphs.iter().enumerate());
+    let routes = graphs.filter_map(|(graph, own)| {
+        Some((own.name.strip_prefix("Route.")?, Condition::At { graph, place: 0 }.negated()))
+    });
+    routes.unzip()
 }
 
 /// Of some sets of routes, those that no other holds, by name: the largest first.
@@ -100,10 +137,12 @@ impl Manifest {
             format_version: FORMAT_VERSION,
             tool_version: env!("CARGO_PKG_VERSION").to_owned(),
             edition: EDITION,
+            method: Method::Exploration,
             results,
             postulates,
             omissions,
             scope,
+            reading: Vec::new(),
             rechecked: RECHECKED.map(str::to_owned).to_vec(),
             routes_set_together: None,
             parts: Vec::new(),
@@ -128,29 +167,5 @@ impl Manifest {
     /// The copied inputs, each with its hash.
     pub fn inputs(&self) -> impl Iterator<Item = (&String, &String)> {
         self.files.iter().filter(|(name, _)| name.split('/').next() == Some(INPUTS_FOLDER))
-    }
-
-    /// Each failure that has a trace, under a file name that every file system can hold.
-    pub fn trace_files(&self) -> Vec<(String, &PropertyEntry)> {
-        let mut taken = BTreeSet::new();
-        let mut files = Vec::new();
-        for entry in self.results.failures().into_iter().filter(|entry| entry.trace.is_some()) {
-            let plain =
-                |c: char| if c.is_ascii_alphanumeric() || "._-".contains(c) { c } else { '_' };
-            let stem: String = entry.name.chars().take(80).map(plain).collect();
-            let first_word = stem.split('.').next().unwrap_or_default().to_ascii_lowercase();
-            let reserved = ["", "con", "prn", "aux", "nul", "com", "lpt"];
-            let is_reserved = reserved.contains(&first_word.trim_end_matches(char::is_numeric));
-            let stem = if is_reserved { format!("_{stem}") } else { stem };
-            let mut name = stem.clone();
-            for copy in 2.. {
-                if taken.insert(name.to_ascii_lowercase()) {
-                    break;
-                }
-                name = format!("{stem}-{copy}");
-            }
-            files.push((format!("{TRACES_FOLDER}/{name}.trace"), entry));
-        }
-        files
     }
 }

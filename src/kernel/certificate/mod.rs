@@ -1,20 +1,25 @@
-//! The certificate: its format, its writer and its checker. `docs/certificates.md` gives the format.
-//!
-//! Nothing here may import the fast engine, the explorer or the analyses built on them.
+//! What a certificate holds and claims. `docs/certificate-format.md` gives the format.
 
-pub mod check;
-mod folder;
-pub mod inputs;
 mod manifest;
 pub mod nets;
 mod parts;
 mod results;
 pub mod trees;
 
-pub use folder::{Certificate, Content, Draft, Unreadable, sha256};
-pub use manifest::{EDITION, Manifest, PartEntry, Scope, largest_sets};
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde_json::Value;
+
+pub use manifest::{
+    EDITION, FORMAT, FORMAT_VERSION, Manifest, Method, PartEntry, Scope, largest_sets,
+    route_conditions,
+};
 pub use parts::{Part, Summary};
 pub use results::{PropertyEntry, Results, postulates};
+
+use crate::model::StateTree;
+use crate::source::{Error, Result};
 
 pub const MANIFEST_FILE: &str = "certificate.json";
 pub const STATES_FILE: &str = "states.bin";
@@ -22,3 +27,26 @@ pub const HTML_FILE: &str = "report.html";
 pub const PDF_FILE: &str = "report.pdf";
 pub const INPUTS_FOLDER: &str = "inputs";
 pub const TRACES_FOLDER: &str = "traces";
+
+/// A certificate as it was found. Nothing in it is trusted yet.
+pub struct Certificate {
+    pub manifest: Manifest,
+    /// The manifest with any keys that we do not know.
+    pub written: Value,
+    /// Those of the listed files that are there.
+    pub files: BTreeMap<String, Arc<Vec<u8>>>,
+}
+
+impl Certificate {
+    pub fn file(&self, name: &str) -> Result<&[u8]> {
+        let bytes = self.files.get(name).map(|bytes| bytes.as_slice());
+        bytes.ok_or_else(|| Error::new(format!("{name} is missing from the certificate")))
+    }
+
+    /// The state tree of one proof.
+    pub fn tree(&self, proof: usize) -> Result<StateTree> {
+        let proofs = self.manifest.proofs();
+        let encoded = trees::split(self.file(STATES_FILE)?, &proofs).map_err(Error::new)?;
+        trees::decode(encoded[proof], proofs[proof]).map_err(Error::new)
+    }
+}

@@ -2,9 +2,8 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::nets::FlatNets;
 use super::{PartEntry, PropertyEntry, Results};
-use crate::model::{Counts, Judgement, Model, Outcome, StateTree, Stop, Verdict};
+use crate::model::{Counts, Judgement, Model, Outcome, Stop, Verdict};
 
 /// All that a certificate keeps of one part.
 pub struct Part {
@@ -17,17 +16,6 @@ pub struct Part {
 }
 
 impl Part {
-    pub fn new(name: String, model: &Model, outcome: &Outcome, tree: &StateTree) -> Self {
-        Self {
-            tree: tree.bytes().flatten().copied().collect(),
-            packed_nets: model
-                .system()
-                .map(|system| FlatNets::of(system).packed())
-                .unwrap_or_default(),
-            ..Self::without_evidence(name, model, outcome)
-        }
-    }
-
     /// Enough for a [`Summary`].
     pub fn without_evidence(name: String, model: &Model, outcome: &Outcome) -> Self {
         let mut results = Results::new(model, outcome);

@@ -3,9 +3,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::format::trace::Vocabulary;
 use crate::model::{
-    Counts, Judgement, Model, Outcome, PropertyKind, PropertyResult, StepId, Stop, Trace,
+    Counts, Judgement, Model, Outcome, PropertyKind, PropertyResult, StepId, Stop, System, Trace,
     TransitionId, Unused, Verdict, quoted,
 };
 
@@ -55,8 +54,12 @@ impl PropertyEntry {
 
 impl Results {
     pub fn new(model: &Model, outcome: &Outcome) -> Self {
-        let vocabulary = Vocabulary::new(model);
-        let step = |&step: &StepId| StepEntry { event: vocabulary.name(step).to_owned(), step };
+        let choices = model.system().map_or(Vec::new(), System::choices);
+        let name = |step: usize| match model {
+            Model::Functional(system) => system.step_name(choices[step]),
+            Model::PlaceTransition(net) => quoted(&net.transitions[step].id).into_owned(),
+        };
+        let step = |&step: &StepId| StepEntry { event: name(step as usize), step };
         let properties = outcome.properties.iter().zip(model.properties());
         let properties = properties.map(|(found, property)| PropertyEntry {
             name: found.name.clone(),

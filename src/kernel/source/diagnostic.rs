@@ -20,11 +20,19 @@ pub struct Diagnostic {
     /// The first is where the fault is. The others explain it.
     pub places: Vec<(Span, String)>,
     pub help: Option<String>,
+    /// The file at fault, where no place in it is.
+    pub file: Option<String>,
 }
 
 impl Diagnostic {
     pub fn error(message: impl Into<String>) -> Self {
-        Self { is_warning: false, message: message.into(), places: Vec::new(), help: None }
+        Self {
+            is_warning: false,
+            message: message.into(),
+            places: Vec::new(),
+            help: None,
+            file: None,
+        }
     }
 
     pub fn warning(message: impl Into<String>) -> Self {
@@ -107,8 +115,17 @@ impl Error {
     }
 
     /// `doing` completes "cannot ...": "read", "write".
-    pub(crate) fn io(doing: &str, path: &Path, cause: &std::io::Error) -> Self {
-        Self::new(format!("cannot {doing} {}: {cause}", path.display()))
+    pub(crate) fn io(doing: &str, path: &Path, cause: &dyn fmt::Display) -> Self {
+        let file = path.display().to_string();
+        let fault = Diagnostic::error(format!("cannot {doing} {file}: {cause}"));
+        Diagnostic { file: Some(file), ..fault }.into()
+    }
+
+    /// The first fault, after its file and line.
+    pub(crate) fn in_one_line(&self) -> String {
+        let Some(first) = self.0.first() else { return String::new() };
+        let place = first.places.first().map_or(String::new(), |(span, _)| format!("{span}: "));
+        place + &first.message
     }
 }
 

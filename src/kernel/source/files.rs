@@ -9,7 +9,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::decode::decode;
-use super::{Error, Result, Source};
+use super::{Diagnostic, Error, Result, Source};
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 
@@ -51,7 +51,10 @@ impl Files {
         let name = path.display();
         match decode(&self.bytes(path)?) {
             Ok(text) => Ok(Source::new(name.to_string(), text)),
-            Err(cause) => Err(Error::new(format!("cannot read {name} as text: {cause}"))),
+            Err(cause) => {
+                let fault = Diagnostic::error(format!("cannot read {name} as text: {cause}"));
+                Err(Diagnostic { file: Some(name.to_string()), ..fault }.into())
+            }
         }
     }
 

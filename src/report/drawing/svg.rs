@@ -1,7 +1,8 @@
 //! Shapes as SVG inside an HTML page.
 
+use quick_xml::escape::escape;
+
 use super::{BASELINE, Drawing, Ink, OUTLINE, Point, Shape};
-use crate::report::document::html::escape;
 
 /// A wide drawing shrinks to this share of its size, and then scrolls.
 const LEAST_SCALE: f32 = 0.65;

@@ -1,5 +1,4 @@
-//! A certificate's two reports. They are made from the certificate alone, and always to the same
-//! bytes, so that `verify` can make them again and compare.
+//! A certificate's two reports. They are drawn from its evidence alone, and sealed to it.
 
 mod compatibility;
 mod findings;
@@ -9,10 +8,11 @@ mod viewer;
 
 use super::document::{Block, Document, html, pdf};
 use super::drawing::track::{KEY, TrackDiagram};
-use crate::certificate::{Manifest, PropertyEntry, STATES_FILE};
+use crate::certificate::{Manifest, PropertyEntry};
 use crate::model::{Model, StateTree};
 use crate::source::Result;
 use crate::station::Station;
+use crate::verifier::reports::{evidence_digest, sealed};
 
 /// One exploration that the reports show: the whole proof, or a part of a proof by pairs.
 pub struct Exhibit<'a> {
@@ -25,6 +25,8 @@ pub struct Exhibit<'a> {
 
 pub struct Report<'a> {
     manifest: &'a Manifest,
+    /// The digest of the evidence.
+    evidence: String,
     station: Option<&'a Station>,
     diagram: Option<TrackDiagram<'a>>,
     /// Never empty.
@@ -38,10 +40,11 @@ impl<'a> Report<'a> {
         exhibits: &'a [Exhibit<'a>],
     ) -> Self {
         let diagram = station.map(|station| TrackDiagram::new(&station.layout));
-        Self { manifest, station, diagram, exhibits }
+        let evidence = evidence_digest(&serde_json::json!(manifest));
+        Self { manifest, evidence, station, diagram, exhibits }
     }
 
-    pub fn html(&self) -> String {
+    pub fn html(&self) -> Vec<u8> {
         let mut opening = [self.postulates(), self.viewer()];
         // With an accident to show, that comes before what a proof would have assumed.
         if self.manifest.results.verdict == crate::model::Verdict::Unsafe {
@@ -49,7 +52,8 @@ impl<'a> Report<'a> {
         }
         let rest =
             [self.findings(false), self.results(), self.scope(), self.inputs(), self.appendices()];
-        html::page(&self.document("Proof report", opening.into_iter().chain(rest)))
+        let page = html::page(&self.document("Proof report", opening.into_iter().chain(rest)));
+        sealed((page + "<!-- ").as_bytes(), &self.evidence, b" -->\n")
     }
 
     pub fn pdf(&self) -> Result<Vec<u8>> {
@@ -67,7 +71,12 @@ impl<'a> Report<'a> {
             self.appendices(),
             self.signatures(),
         ];
-        pdf::bytes(&self.document("Proof certificate", sections))
+        let file = pdf::bytes(&self.document("Proof certificate", sections))?;
+        // A comment here moves nothing that the file's table of offsets points to.
+        const TAIL: &[u8] = b"startxref";
+        let tail = file.windows(TAIL.len()).rposition(|bytes| bytes == TAIL);
+        let (body, tail) = file.split_at(tail.unwrap_or(file.len()));
+        Ok(sealed(&[body, b"%"].concat(), &self.evidence, &[b"\n", tail].concat()))
     }
 
     fn document(&self, kind: &str, sections: impl IntoIterator<Item = Vec<Block>>) -> Document {
@@ -77,12 +86,11 @@ impl<'a> Report<'a> {
             .map(|station| station.layout.name.as_str())
             .filter(|name| !name.is_empty());
         let subject = named.or(manifest.scope.model.rsplit('/').next()).unwrap_or_default();
-        let tree = manifest.files.get(STATES_FILE).map_or("", String::as_str);
         Document {
             title: format!("{kind}: {subject}"),
             footer: format!(
-                "{subject}: {}. Written by railproof {}.\n{STATES_FILE} {tree}",
-                manifest.results.verdict, manifest.tool_version
+                "{subject}: {}. Written by railproof {}.\nEvidence {}",
+                manifest.results.verdict, manifest.tool_version, self.evidence
             ),
             landscape: false,
             blocks: std::iter::once(self.verdict()).chain(sections.into_iter().flatten()).collect(),

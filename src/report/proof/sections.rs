@@ -4,12 +4,13 @@ use serde_json::Value;
 
 use super::Report;
 use crate::certificate::{
-    HTML_FILE, INPUTS_FOLDER, PDF_FILE, PropertyEntry, Results, TRACES_FOLDER,
+    HTML_FILE, INPUTS_FOLDER, Method, PDF_FILE, PropertyEntry, Results, TRACES_FOLDER,
 };
 use crate::model::{Judgement, PropertyKind, Verdict};
 use crate::report::document::{Block, Cell, Emphasis, Table};
 use crate::report::drawing::Ink;
 use crate::report::text::{counted, grouped, headline, stop_reason};
+use crate::verifier::folder::GIT_FILE;
 
 /// Longer lists are cut short in the reports. `certificate.json` holds them whole.
 const LISTED: usize = 400;
@@ -87,6 +88,11 @@ impl Report<'_> {
             (manifest.omissions.len() > LIMITS_IN_THE_BANNER)
                 .then(|| "More is not covered: see Scope.".to_owned()),
         );
+        if manifest.scope.station.is_some() && self.station.is_none() {
+            lines.push(
+                "A new proof is due: these nets and trains are an earlier release's.".to_owned(),
+            );
+        }
         lines.push(
             "The result concerns only the inputs, properties and postulates that are listed here."
                 .to_owned(),
@@ -115,10 +121,13 @@ impl Report<'_> {
         for (option, value) in scope.station.iter().flatten() {
             facts.push((format!("--{}", option.replace('_', "-")), option_text(value)));
         }
-        let method = if scope.by_pairs {
-            "Each route alone, and each pair of routes that can touch, explored as a part of its own."
-        } else {
-            "Every reachable state is stored whole and every step is judged, until the run ends."
+        let method = match manifest.method {
+            Method::Exploration if scope.by_pairs => {
+                "Each route alone, and each pair of routes that can touch, explored as a part of its own."
+            }
+            Method::Exploration => {
+                "Every reachable state is stored whole and every step is judged, until the run ends."
+            }
         };
         facts.push((
             "Method".to_owned(),
@@ -136,12 +145,17 @@ impl Report<'_> {
             blocks.push(Block::Subheading("Not covered by this proof".to_owned()));
             blocks.push(Block::List(manifest.omissions.clone()));
         }
+        if !manifest.reading.is_empty() {
+            blocks.push(Block::Subheading("What was read".to_owned()));
+            blocks.push(Block::List(manifest.reading.clone()));
+        }
         blocks
     }
 
     pub(super) fn inputs(&self) -> Vec<Block> {
-        let is_evidence =
-            |name: &str| ![HTML_FILE, PDF_FILE].contains(&name) && !name.starts_with(TRACES_FOLDER);
+        let is_evidence = |name: &str| {
+            ![HTML_FILE, PDF_FILE, GIT_FILE].contains(&name) && !name.starts_with(TRACES_FOLDER)
+        };
         let mut files: Vec<_> =
             self.manifest.files.iter().filter(|(name, _)| is_evidence(name)).collect();
         files.sort_by_key(|(name, _)| !name.starts_with(INPUTS_FOLDER));
@@ -153,8 +167,9 @@ impl Report<'_> {
             Block::Table(Table::new(&["File", "SHA-256"], rows)),
             paragraph(
                 "Running railproof verify on this folder checks the hashes, takes every step again with \
-                 the plain interpreter, and confirms each result, the counts, the traces and these \
-                 reports. With --against it compares the inputs with the files to be installed.",
+                 the plain interpreter, and confirms each result, the counts and the traces. It \
+                 prints the digest of the evidence, which must be the one at the foot of this page. \
+                 With --against it compares the inputs with the files to be installed.",
             ),
         ]
     }

@@ -109,7 +109,6 @@ impl Station {
 
     /// What was read from which files and what was passed over, in sentences, for a validator to
     /// compare with the signed table. Files are named from the station's folder.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub fn reading(&self) -> &[String] {
         &self.reading
     }

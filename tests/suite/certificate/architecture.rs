@@ -1,4 +1,4 @@
-//! Who may import whom.
+//! Who may import whom, and what an assessor must read.
 
 use std::path::Path;
 
@@ -32,34 +32,76 @@ fn imports() -> Vec<(String, Vec<String>)> {
         .collect()
 }
 
+/// The top-level modules in their order, each with the shorter names that `lib.rs` gives its parts.
+fn layers() -> Vec<Vec<String>> {
+    let root = std::fs::read_to_string(project("src/lib.rs")).unwrap();
+    let mut layers: Vec<Vec<String>> = Vec::new();
+    for line in root.lines().map(|line| line.trim_end_matches([';', '}'])) {
+        if let Some(name) = line.trim_start_matches("pub ").strip_prefix("mod ") {
+            layers.push(vec![name.to_owned()]);
+        } else if let Some((_, parts)) = line.strip_prefix("use ").and_then(|l| l.split_once('{')) {
+            layers.last_mut().unwrap().extend(parts.split(", ").map(str::to_owned));
+        }
+    }
+    layers
+}
+
 #[test]
-fn the_checker_knows_nothing_of_the_fast_engine() {
-    let trusted = ["kernel/", "approval/"];
-    let mut files = imports();
-    files.retain(|(file, _)| trusted.iter().any(|folder| file.starts_with(folder)));
-    files.retain(|(file, _)| file != "approval/certify.rs");
+fn a_module_imports_only_from_those_above_it() {
+    let layers = layers();
+    let rank = |module: &str| layers.iter().position(|names| names.iter().any(|own| own == module));
+    assert_eq!(["model", "station", "verifier"].map(rank), [Some(0), Some(1), Some(2)]);
+    let files = imports();
     assert!(files.iter().any(|(file, modules)| file.ends_with("check/walk.rs")
         && modules.contains(&"interpreter".into())));
     for (file, modules) in files {
-        for fast in ["engine", "explore", "analysis"] {
-            assert!(!modules.iter().any(|module| module == fast), "{file} imports {fast}");
+        let Some(own) = rank(file.split('/').next().unwrap()) else { continue };
+        for module in modules {
+            assert!(rank(&module) <= Some(own), "{file} imports {module}, which lies below it");
         }
     }
 }
 
 #[test]
-fn a_module_imports_only_from_those_above_it() {
-    let root = std::fs::read_to_string(project("src/lib.rs")).unwrap();
-    let declared =
-        root.lines().filter_map(|line| line.trim_start_matches("pub ").strip_prefix("mod "));
-    let order: Vec<&str> = declared.map(|rest| rest.trim_end_matches(';')).collect();
-    let rank = |module: &str| order.iter().position(|&own| own == module);
-    assert!(rank("engine") < rank("explore") && rank("engine").is_some());
-    for (file, modules) in imports() {
-        let ring = file.split(['/', '.']).next().unwrap();
-        let Some(own) = rank(ring).filter(|&own| Some(own) > rank("translation")) else { continue };
-        for module in modules {
-            assert!(rank(&module) <= Some(own), "{file} imports {module}, which lies below it");
-        }
+fn the_kernel_is_at_most_5000_lines() {
+    let without_tests = |bytes: Vec<u8>| {
+        let text = String::from_utf8(bytes).unwrap();
+        text.split("\n#[cfg(test)]\nmod tests {").next().unwrap().lines().count()
+    };
+    let mut files = files_in(Path::new(&project("src/kernel")));
+    files.retain(|file, _| !file.ends_with("tests.rs"));
+    let lines: usize = files.into_values().map(without_tests).sum();
+    println!("the kernel has {lines} lines");
+    assert!((1000..=5000).contains(&lines), "{lines}");
+}
+
+/// The page names each file of the kernel and the verifier, and for the rest a file or its folder.
+#[test]
+fn the_assessors_page_lists_all_that_is_trusted_and_nothing_else() {
+    let page = std::fs::read_to_string(project("docs/assessor.md")).unwrap();
+    let tables: String = page.lines().filter(|line| line.starts_with('|')).collect();
+    let quoted = tables.split('`').skip(1).step_by(2);
+    let listed: Vec<&str> = quoted.filter_map(|path| path.strip_prefix("src/")).collect();
+    let formats = std::fs::read_to_string(project("src/translation/format/mod.rs")).unwrap();
+    let is_for_the_prover = |file: &str| {
+        let name = file.trim_start_matches("translation/format/").split(['/', '.']).next().unwrap();
+        formats.contains(&format!("#[cfg(feature = \"prover\")]\npub mod {name};"))
+    };
+    let mut trusted: Vec<String> = imports().into_iter().map(|(file, _)| file).collect();
+    let rings = ["kernel/", "translation/", "verifier/", "bin/"];
+    trusted
+        .retain(|file| rings.iter().any(|ring| file.starts_with(ring)) && !is_for_the_prover(file));
+    let covers = |entry: &str, file: &str| {
+        file == entry
+            || entry.starts_with("translation/") && entry.ends_with('/') && file.starts_with(entry)
+    };
+    for file in &trusted {
+        assert!(
+            listed.iter().any(|entry| covers(entry, file)),
+            "docs/assessor.md lacks src/{file}"
+        );
+    }
+    for entry in listed {
+        assert!(trusted.iter().any(|file| covers(entry, file)), "src/{entry} is not trusted code");
     }
 }

@@ -1,5 +1,5 @@
 //! Wrong certificates with every hash mended. Each test names the fault that it expects, since
-//! the comparison of the reports alone would reject most of them.
+//! the seals on the reports alone would reject most of them.
 
 use serde_json::{Value, json};
 
@@ -19,7 +19,7 @@ fn forged(original: &Scratch, forge: impl FnOnce(&mut Value, &Scratch)) -> Ran {
     let files =
         files_in(&copy.path("proof")).into_iter().filter(|(name, _)| name != "certificate.json");
     claims["files"] = files.map(|(name, bytes)| (name, sha256(&bytes))).collect();
-    copy.write("proof/certificate.json", claims.to_string()).run(&["verify", "proof"])
+    copy.write("proof/certificate.json", claims.to_string()).verify(&["proof"])
 }
 
 fn with_tree(original: &Scratch, change: impl FnOnce(&mut Vec<u8>, &mut Value)) -> Ran {
@@ -59,7 +59,7 @@ fn a_changed_or_missing_file_is_named() {
     scratch.write("proof/inputs/safe.fpn", format!("{NETS}# a remark\n"));
     std::fs::remove_file(scratch.path("proof/report.pdf")).unwrap();
     scratch
-        .run(&["verify", "proof"])
+        .verify(&["proof"])
         .exits(1)
         .says("inputs/safe.fpn has changed")
         .says("report.pdf is missing");
@@ -195,7 +195,7 @@ fn a_run_cut_short_called_complete() {
             "proof",
         ])
         .exits(3);
-    scratch.run(&["verify", "proof"]).exits(0).says("inconclusive");
+    scratch.verify(&["proof"]).exits(0).says("inconclusive");
     with_claim(&scratch, "/verdict", json!("safe")).exits(1).says("`verdict`");
     with_claim(&scratch, "/stop", json!("complete")).exits(1).says("is said to be complete");
     with_claim(&scratch, "/properties/1/result", json!("holds"))
@@ -237,7 +237,7 @@ fn a_finding_or_a_temporal_result_changed() {
                 temporal returns : AG EF Train at away\ntemporal must_pass : AF Train at passing\n";
     scratch.write("more.props", format!("{PROPERTIES}{more}"));
     scratch.run(&["prove", "safe.fpn", "more.props", "--certificate", "proof"]).exits(4);
-    scratch.run(&["verify", "proof"]).exits(0);
+    scratch.verify(&["proof"]).exits(0);
     let hidden = |name, kind| json!({"name": name, "kind": kind, "result": "holds"});
     with_claim(&scratch, "/properties/3", hidden("slow", "superfluous"))
         .exits(1)
@@ -258,6 +258,10 @@ fn a_report_that_says_something_else() {
     forged(&scratch, |_, copy| _ = copy.write("proof/report.pdf", other))
         .exits(1)
         .says("report.pdf is not the one");
+    with_text(&scratch, "report.html", "Trains wait for the barrier", "Nothing is assumed")
+        .exits(1)
+        .says("it was edited");
+    with_text(&scratch, "report.html", "railproof seal", "").exits(1).says("it has no seal");
     forged(&scratch, |_, copy| _ = copy.write("proof/approval.txt", "approved"))
         .exits(1)
         .says("no part of a certificate");
@@ -269,7 +273,8 @@ fn a_station_with_other_tables_or_options() {
     scratch
         .run(&["prove", "station", "--trains", "1", "--routes", "1A,3A", "--certificate", "proof"])
         .exits(4);
-    scratch.run(&["verify", "proof"]).exits(0).says("Not covered");
+    scratch.verify(&["proof"]).exits(0).says("Not covered");
+    with_claim(&scratch, "/reading/0", json!("Read 99 routes.")).exits(1).says("`reading`");
     let other_nets = "not those that the inputs give";
     with_claim(&scratch, "/scope/station/trains", json!(2)).exits(1).says(other_nets);
     with_claim(&scratch, "/scope/station/routes", json!([])).exits(1).says(other_nets);
@@ -287,7 +292,7 @@ fn a_part_dropped_or_its_failure_hidden() {
     scratch
         .run(&["prove", "station", "--by-pairs", "--routes", "1A,3A,5A", "--certificate", "proof"])
         .exits(1);
-    scratch.run(&["verify", "proof"]).exits(0).says("its verdict is unsafe");
+    scratch.verify(&["proof"]).exits(0).says("its verdict is unsafe");
     forged(&scratch, |claims, _| drop(claims["parts"].as_array_mut().unwrap().pop()))
         .exits(1)
         .says("not those that the station has");
@@ -304,16 +309,63 @@ fn a_part_dropped_or_its_failure_hidden() {
 fn what_is_no_certificate_is_told_from_a_wrong_one() {
     let scratch = certified("safe.fpn");
     scratch.run(&["verify", "nowhere"]).exits(2).says("is not a certificate");
-    with_claim(&scratch, "/format_version", json!(2)).exits(2).says("format version 2");
+    with_claim(&scratch, "/format_version", json!(3)).exits(2).says("format version 3");
     with_claim(&scratch, "/edition", json!(1000)).exits(2).says("edition 1000");
     let text = scratch.read("proof/certificate.json");
     scratch.write("proof/certificate.json", text.replace("\"report.pdf\"", "\"../safe.fpn\""));
-    scratch.run(&["verify", "proof"]).exits(1).says("not a path inside the folder");
+    scratch.verify(&["proof"]).exits(1).says("not a path inside the folder");
     scratch.write(
         "proof/certificate.json",
         text.replacen("\"verdict\"", "\"verdict\": \"unsafe\", \"verdict\"", 1),
     );
-    scratch.run(&["verify", "proof"]).exits(1).says("duplicate field");
+    scratch.verify(&["proof"]).exits(1).says("duplicate field");
     scratch.write("proof/certificate.json", &text[..text.len() / 2]);
-    scratch.run(&["verify", "proof"]).exits(1).says("malformed");
+    scratch.verify(&["proof"]).exits(1).says("malformed");
+}
+
+#[test]
+fn each_ring_answers_for_itself() {
+    let scratch = certified("safe.fpn");
+    with_claim(&scratch, "/transitions", json!(99))
+        .says("kernel       rejected")
+        .says("translation  confirmed");
+    with_text(&scratch, "inputs/safe.fpn", " if approach = free", "")
+        .says("kernel       confirmed")
+        .says("translation  rejected");
+}
+
+#[test]
+fn the_kernel_reads_only_the_core_language() {
+    let with_include = "include \"library/tracks.fpn\"\nmessage idle";
+    with_text(&certified("safe.fpn"), "generated/nets.fpn", "message idle", with_include)
+        .exits(1)
+        .says("kernel       rejected");
+}
+
+#[test]
+fn a_first_version_report_that_says_something_else() {
+    let scratch = Scratch::new();
+    scratch.copy("tests/fixtures/certificate-1", "proof");
+    with_text(&scratch, "report.html", "UNSAFE", "SAFE").exits(1).says("not open with the verdict");
+    with_text(&scratch, "inputs/unsafe.fpn", "message reset", "message reset # x")
+        .exits(1)
+        .says("does not show the hash of inputs/unsafe.fpn");
+    with_claim(&scratch, "/edition", json!(2)).exits(1).says("only edition 1");
+}
+
+#[test]
+fn an_earlier_edition_whose_inputs_now_give_other_nets_is_checked_on_its_own() {
+    let scratch = Scratch::new();
+    scratch.copy("tests/fixtures/certificate-1", "proof");
+    with_claim(&scratch, "/scope/properties", Value::Null)
+        .exits(4)
+        .says("kernel       confirmed")
+        .says("translation  superseded")
+        .says("under these postulates:\n  Trains wait")
+        .says("  generated/nets.fpn")
+        .says("A new proof is due");
+    forged(&scratch, |claims, _| {
+        (claims["scope"]["properties"], claims["depth"]) = (Value::Null, json!(99));
+    })
+    .exits(1);
 }

@@ -2,11 +2,13 @@
 
 mod architecture;
 mod forgeries;
+mod keeping;
 mod queries;
 mod replay;
 mod reports;
 mod run;
 mod samples;
+mod signing;
 mod writing;
 
 use std::collections::BTreeMap;

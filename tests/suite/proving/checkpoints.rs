@@ -53,7 +53,7 @@ fn a_checkpoint_of_other_inputs_or_with_damage_is_refused() {
     let damages = [
         (changed(whole.len() / 2), "checksum"),
         (whole[..whole.len() - 9].to_vec(), "checksum"),
-        (changed(21), "version 2"),
+        ([&whole[..21], &[3], &whole[22..]].concat(), "version 3"),
         (Vec::new(), "not a checkpoint"),
     ];
     for (bytes, cause) in damages {
@@ -63,13 +63,44 @@ fn a_checkpoint_of_other_inputs_or_with_damage_is_refused() {
 }
 
 #[test]
-fn a_checkpoint_of_version_1_resumes() {
+fn a_checkpoint_of_each_version_resumes() {
+    for fixture in ["tests/fixtures/checkpoint-1", "tests/fixtures/checkpoint-2"] {
+        let scratch = Scratch::new();
+        scratch.copy(fixture, "saved").copy("tests/fixtures/language-1", "model");
+        let whole = ["prove", "model/nets.fpn", "model/proof.props", "--json"];
+        let resumed = scratch
+            .run(&[&whole[..], &["--checkpoint", "saved", "--resume"]].concat())
+            .exits(4)
+            .says("resuming from 1");
+        assert_eq!(result(&resumed), result(&scratch.run(&whole)));
+    }
+}
+
+#[test]
+fn a_checkpoint_with_more_work_is_kept_unless_forced() {
     let scratch = Scratch::new();
-    scratch.copy("tests/fixtures/checkpoint-1", "saved").copy("tests/fixtures/language-1", "model");
-    let whole = ["prove", "model/nets.fpn", "model/proof.props", "--json"];
-    let resumed = scratch
-        .run(&[&whole[..], &["--checkpoint", "saved", "--resume"]].concat())
-        .exits(4)
-        .says("resuming from 1");
-    assert_eq!(result(&resumed), result(&scratch.run(&whole)));
+    let saved = scratch.path("saved").display().to_string();
+    let run = |more: &[&str]| prove(&CROSSING, &[&["--checkpoint", &saved], more].concat());
+    let held = || std::fs::read(scratch.path("saved/checkpoint.bin")).unwrap();
+    run(&["--max-states", "5000"]).exits(3);
+    let larger = held();
+    run(&["--max-states", "100"]).exits(3).says("is kept");
+    assert!(held() == larger);
+    run(&["--max-states", "9000"]).exits(3);
+    assert!(held().len() > larger.len());
+    run(&["--max-states", "100", "--force"]).exits(3);
+    assert!(held().len() < larger.len());
+}
+
+#[test]
+fn the_file_can_be_named_in_place_of_its_folder() {
+    let scratch = Scratch::new();
+    let path = |name| scratch.path(name).display().to_string();
+    prove(&CROSSING, &["--checkpoint", &path("k"), "--max-states", "500"]).exits(3);
+    prove(&CROSSING, &["--checkpoint", &path("k/checkpoint.bin"), "--resume"])
+        .exits(0)
+        .says("resuming from");
+    scratch.write("notes.txt", "mine");
+    let refused = prove(&CROSSING, &["--checkpoint", &path("notes.txt")]).exits(2);
+    assert_eq!(refused.says("name a folder").json()["error"]["file"], path("notes.txt"));
 }

@@ -1,34 +1,21 @@
 //! Net files and property files: words, then `include`, then generics, then the core language.
 
-mod condition;
-mod cursor;
-mod declare;
 mod expand;
+mod flat;
 mod include;
 mod lint;
-mod parse;
 mod print;
-pub mod token;
+mod wording;
 
 use std::sync::Arc;
 
 pub use lint::{idle_conditions, lint};
 pub use print::{nets_text, properties_text};
 
+pub use crate::language::token;
+use crate::language::{self, FileKind, LANGUAGE_VERSION, MAX_NESTING};
 use crate::model::System;
 use crate::source::{Diagnostic, Files, Result, Source};
-
-/// The newest version of the language that this release reads.
-const LANGUAGE_VERSION: u32 = 1;
-
-/// How deep brackets, `not`, generics and included files may nest.
-const MAX_NESTING: usize = 200;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum FileKind {
-    Nets,
-    Properties,
-}
 
 /// Reads and cross-checks net files and property files.
 pub fn read(files: &mut Files, nets: &[Arc<Source>], properties: &[Arc<Source>]) -> Result<System> {
@@ -55,9 +42,7 @@ pub fn read_with(
             texts.push((kind, source, expander.expand(tokens)?));
         }
     }
-    let cursors =
-        texts.iter().map(|(kind, source, tokens)| cursor::Cursor::new(*kind, source, tokens));
-    let system = parse::system(cursors.collect())?;
+    let system = language::read_words(&texts)?;
     let declared =
         [system.variables.len(), system.messages.len(), system.graphs.len(), system.timers.len()];
     let refuse = |source: &Arc<Source>, what: &str, help: &str| {

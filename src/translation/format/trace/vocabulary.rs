@@ -67,11 +67,7 @@ fn spellings(system: &System, choice: Choice) -> Vec<String> {
     let mut spellings = vec![system.transition_text(id)];
     if let Some(&action) = transition.actions.first() {
         spellings.push(format!("{} do {}", spellings[0], system.action_text(action)));
-        let has_a_twin = system.graphs[id.graph].transitions.iter().any(|other| {
-            (other.from, other.to) == (transition.from, transition.to)
-                && other.actions != transition.actions
-        });
-        if has_a_twin {
+        if system.step_name(choice) != spellings[0] {
             spellings.swap(0, 1);
         }
         spellings.push(system.action_text(action));

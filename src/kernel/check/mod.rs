@@ -1,0 +1,179 @@
+//! The checker. With the plain interpreter alone it works out what the manifest ought to say, and
+//! then compares. A fault is a sentence that says what is wrong.
+
+mod proof;
+mod states;
+mod temporal;
+mod walk;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use serde_json::Value;
+
+pub use states::States;
+
+use crate::certificate::nets::FlatNets;
+use crate::certificate::{
+    Certificate, MANIFEST_FILE, Manifest, Method, Part, PartEntry, Results, STATES_FILE, Summary,
+    largest_sets, postulates, route_conditions, trees,
+};
+use crate::interpreter::Moment;
+use crate::model::{Claim, Model, PlaceTransitionNet, State, Stop};
+use crate::parallel;
+
+/// States that a thread takes at a time.
+const BATCH: usize = 1024;
+
+pub struct Checking<'a> {
+    pub threads: usize,
+    /// Takes a line that says how far the work has come.
+    pub progress: &'a (dyn Fn(&str) + Sync),
+}
+
+/// Checks all that a certificate claims about the nets that it holds. The core language cannot
+/// write a place/transition net, so the caller reads that and gives it as `net`.
+pub fn certificate(
+    certificate: &Certificate,
+    net: Option<&PlaceTransitionNet>,
+    checking: &Checking<'_>,
+) -> Result<(), String> {
+    let model = |proof: usize| {
+        let stored = FlatNets::stored(certificate, proof);
+        let read = stored.and_then(|stored| stored.map(|nets| nets.read()).transpose());
+        let read = read.map_err(|error| error.in_one_line())?;
+        let model = read.or_else(|| net.cloned().map(Model::PlaceTransition));
+        model.ok_or_else(|| "the certificate holds no nets that can be read".to_owned())
+    };
+    let found = match certificate.manifest.method {
+        Method::Exploration if certificate.manifest.scope.by_pairs => {
+            by_parts(certificate, &model, checking)?
+        }
+        Method::Exploration => whole(certificate, &model(0)?, checking)?,
+    };
+    compare(certificate, found)
+}
+
+/// The manifest that one exploration ought to have.
+fn whole(
+    certificate: &Certificate,
+    model: &Model,
+    checking: &Checking<'_>,
+) -> Result<Manifest, String> {
+    let claimed = &certificate.manifest;
+    let tree = trees::decode(encoded_trees(certificate)?[0], &claimed.results)?;
+    let (outcome, states) = proof::outcome(model, &tree, &claimed.results, checking)?;
+    let scope = claimed.scope.clone();
+    let mut found =
+        Manifest::new(scope, Results::new(model, &outcome), postulates(model), outcome.omissions);
+    if let (Some(system), Some(_), Stop::Complete) =
+        (model.system(), &claimed.routes_set_together, outcome.stop)
+    {
+        let (names, routes) = route_conditions(model);
+        let set_in = |state: State| {
+            (0..routes.len())
+                .filter(|&at| Moment::of(&state).satisfies(system, &routes[at]))
+                .collect()
+        };
+        let sets: BTreeSet<Vec<usize>> =
+            (0..states.len()).map(|number| set_in(states.get(number))).collect();
+        found.routes_set_together = Some(largest_sets(sets.into_iter().collect(), &names));
+    }
+    Ok(found)
+}
+
+/// For each temporal property, by its index: which states of a complete exploration satisfy it.
+pub fn temporal_values(
+    model: &Model,
+    states: &States,
+    checking: &Checking<'_>,
+) -> Result<BTreeMap<usize, Vec<bool>>, String> {
+    let formulas = model.properties().iter().enumerate().filter_map(|(index, property)| {
+        match &property.claim {
+            Claim::Temporal(formula) => Some((index, formula)),
+            _ => None,
+        }
+    });
+    let Some(system) = model.system().filter(|_| formulas.clone().next().is_some()) else {
+        return Ok(BTreeMap::new());
+    };
+    let walk = walk::Walker { model, states, wants_arcs: true }.walk(states.len(), checking)?;
+    let graph = temporal::Graph::new(system, states, walk.arcs);
+    Ok(formulas.map(|(index, formula)| (index, graph.satisfying(formula))).collect())
+}
+
+/// The manifest that a proof by pairs ought to have. `model` gives the model of a part.
+fn by_parts(
+    certificate: &Certificate,
+    model: &(dyn Fn(usize) -> Result<Model, String> + Sync),
+    checking: &Checking<'_>,
+) -> Result<Manifest, String> {
+    let claimed = &certificate.manifest;
+    let (encoded, done) = (encoded_trees(certificate)?, AtomicUsize::new(0));
+    let alone = Checking {
+        threads: (checking.threads / claimed.parts.len().max(1)).max(1),
+        progress: &|_| {},
+    };
+    let check = |index: usize, part: &PartEntry| -> Result<Part, String> {
+        let (model, tree) = (model(index)?, trees::decode(encoded[index], &part.results)?);
+        let (outcome, _) = proof::outcome(&model, &tree, &part.results, &alone)?;
+        let done = done.fetch_add(1, Ordering::Relaxed) + 1;
+        (checking.progress)(&format!("checked part {done} of {}", claimed.parts.len()));
+        Ok(Part::without_evidence(part.name.clone(), &model, &outcome))
+    };
+    let found =
+        parallel::map(checking.threads, claimed.parts.iter().enumerate(), |(index, part)| {
+            check(index, part).map_err(|fault| format!("in part {}: {fault}", part.name))
+        });
+    let found = found.into_iter().collect::<Result<Vec<Part>, String>>()?;
+    let Summary { results, postulates } = Summary::of(&found);
+    let entry = |(part, own): (&Part, &PartEntry)| PartEntry { packed: own.packed, ..part.entry() };
+    let parts = found.iter().zip(&claimed.parts).map(entry).collect();
+    let found =
+        Manifest::new(claimed.scope.clone(), results, postulates, claimed.omissions.clone());
+    Ok(Manifest { parts, ..found })
+}
+
+fn encoded_trees(certificate: &Certificate) -> Result<Vec<&[u8]>, String> {
+    let file = certificate.file(STATES_FILE).map_err(|error| error.in_one_line())?;
+    trees::split(file, &certificate.manifest.proofs())
+}
+
+fn compare(certificate: &Certificate, found: Manifest) -> Result<(), String> {
+    // These say nothing of the proof.
+    let Manifest { format_version, tool_version, edition, reading, files, .. } =
+        certificate.manifest.clone();
+    let found = Manifest { format_version, tool_version, edition, reading, files, ..found };
+    let found = serde_json::to_value(found).map_err(|cause| cause.to_string())?;
+    difference("", &certificate.written, &found).map_or(Ok(()), Err)
+}
+
+/// The first place where what is written differs from what was found.
+fn difference(place: &str, written: &Value, found: &Value) -> Option<String> {
+    match (written, found) {
+        _ if written == found => None,
+        (Value::Object(said), Value::Object(wanted)) => {
+            wanted.keys().chain(said.keys()).find_map(|key| {
+                difference(format!("{place} {key}").trim_start(), &written[key], &found[key])
+            })
+        }
+        (Value::Array(said), Value::Array(wanted)) => {
+            (0..said.len().max(wanted.len())).find_map(|at| {
+                let name = found[at]["name"].as_str().or(written[at]["name"].as_str());
+                let label = name.map_or_else(|| (at + 1).to_string(), str::to_owned);
+                difference(&format!("{place} [{label}]"), &written[at], &found[at])
+            })
+        }
+        _ => {
+            let (written, found) = (brief(written), brief(found));
+            Some(format!(
+                "for `{place}`, {MANIFEST_FILE} gives {written}, but the check finds {found}"
+            ))
+        }
+    }
+}
+
+fn brief(value: &Value) -> String {
+    let text = if value.is_null() { "nothing".to_owned() } else { value.to_string() };
+    if text.len() > 200 { format!("{}...", &text[..text.floor_char_boundary(200)]) } else { text }
+}

@@ -1,0 +1,77 @@
+//! A finished proof of one model, and its result as text and as JSON.
+
+use serde_json::Value;
+
+use super::checkpoint_file::EarlierNets;
+use crate::explore::{Exploration, ScanCost};
+use crate::load::Loaded;
+use crate::model::{Model, Outcome, StateTree, Unused};
+use crate::report::{json, text};
+use crate::source::Error;
+
+pub const NEW_PROOF_DUE: &str = "The checkpoint holds the earlier trains and nets of the release \
+    that began it, and the result is about those, under their postulates. This release makes \
+    others from the same inputs, so a new proof is due.";
+
+/// What the kernel needs in order to check an outcome. Each kind has its `Method` in a certificate.
+pub enum Evidence {
+    Tree(StateTree),
+}
+
+pub struct Proof {
+    pub outcome: Outcome,
+    pub evidence: Evidence,
+    pub scans: Vec<ScanCost>,
+    /// The nets that were proved, where a checkpoint gave others than were loaded.
+    pub earlier: Option<EarlierNets>,
+    /// What this process sent to the others of its cluster.
+    pub bytes_sent: Option<u64>,
+    /// Why the last checkpoint was not written.
+    pub unsaved: Option<Error>,
+}
+
+impl From<Exploration> for Proof {
+    fn from(Exploration { outcome, tree, scans }: Exploration) -> Self {
+        let evidence = Evidence::Tree(tree);
+        Self { outcome, evidence, scans, earlier: None, bytes_sent: None, unsaved: None }
+    }
+}
+
+impl Proof {
+    /// The nets that the outcome is about.
+    pub fn model<'a>(&'a self, loaded: &'a Loaded) -> &'a Model {
+        self.earlier.as_ref().map_or(&loaded.model, |earlier| &earlier.model)
+    }
+
+    pub fn json(&self, loaded: &Loaded) -> Value {
+        let mut object = json::proof(self.model(loaded), &self.outcome, &self.scans);
+        if loaded.station.is_some() {
+            object["reading"] = loaded.reading().into();
+        }
+        if self.earlier.is_some() {
+            object["new_proof_due"] = true.into();
+        }
+        if let Some(bytes) = self.bytes_sent {
+            object["bytes_sent"] = bytes.into();
+        }
+        object
+    }
+
+    pub fn text(&self, loaded: &Loaded) -> String {
+        let (model, mut lines) = (self.model(loaded), Vec::new());
+        text::section(&mut lines, "What was read", loaded.reading(), usize::MAX);
+        let result = match (&loaded.station, &self.outcome.unused) {
+            // A station leaves many cases of the generic nets unused, and a list would bury the result.
+            (Some(_), Some(Unused::Functional { transitions, .. })) => {
+                let count = text::counted(transitions.len() as u64, "transition");
+                lines.push(format!(
+                    "\n{count} of the station's nets never fired; --json and the certificate list them."
+                ));
+                text::proof(model, &Outcome { unused: None, ..self.outcome.clone() }, &self.scans)
+            }
+            _ => text::proof(model, &self.outcome, &self.scans),
+        };
+        lines.extend(self.earlier.as_ref().map(|_| format!("\n{NEW_PROOF_DUE}")));
+        lines.iter().fold(result, |text, line| text + line + "\n")
+    }
+}

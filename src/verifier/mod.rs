@@ -1,0 +1,22 @@
+//! `verify` from end to end: it opens the folder, asks each ring, holds the reports and the
+//! signatures against the evidence, and words the answer.
+
+#![forbid(unsafe_code)]
+
+mod against;
+mod answer;
+pub mod command;
+pub mod folder;
+pub mod inputs;
+pub mod reports;
+pub mod signatures;
+mod signers;
+mod subject;
+mod traces;
+mod verify;
+
+pub use folder::{Folder, sha256};
+pub use signers::Signers;
+pub use subject::{Subject, options_from, options_to, proved_model};
+pub use traces::trace_file;
+pub use verify::{Verification, verify};
