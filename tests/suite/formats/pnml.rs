@@ -74,6 +74,9 @@ fn every_spelling_of_an_inhibitor_arc_inhibits() {
         "<arc source='q' target='t' inhibitor='true'/>",
         "<arc source='q' target='t'><toolspecific><inhibitor/></toolspecific></arc>",
         "<inhibitorArc source='q' target='t'/>",
+        "<arc source='q' target='t'><toolspecific tool='x' inhibitor='true'/></arc>",
+        "<arc source='q' target='t'><toolspecific><x:style x:type='inhibitor'/></toolspecific></arc>",
+        "<arc source='q' target='t'><toolspecific><property name='inhibitor' value='true'/></toolspecific></arc>",
     ] {
         assert_eq!(states(&moving("", arc)), 2, "{arc}");
     }
@@ -126,6 +129,8 @@ fn what_is_not_read_is_refused_by_name() {
         ("<arc source='p' target='p'/>", "two places"),
         ("<arc source='t' target='t'/>", "priorit"),
         ("<arc source='p' target='tt'/>", "did you mean `t`"),
+        ("<arc source='p' target='t'><toolspecific kind='reset'/></arc>", "reset arcs"),
+        ("<place id='q'><x:capacity>1</x:capacity></place>", "`x:capacity` is not read"),
         ("<transition id='u' priority='2'/>", "priorities"),
         ("<transition id='u'><timed><value>true</value></timed></transition>", "timed"),
         (
@@ -155,4 +160,47 @@ fn what_is_not_read_is_refused_by_name() {
     }
     prove("").exits(2).says("no place");
     prove_file("<railML/>").exits(2).says("railproof import");
+}
+
+#[test]
+fn a_tools_attributes_count_only_where_they_bear_on_the_net() {
+    assert_eq!(states(&moving("<toolspecific capacity='2'/>", "")), 3);
+    let plain = "<toolspecific inhibitor='false'><bend type='curved'/></toolspecific>";
+    assert_eq!(states(&format!("{SIX}<arc source='p' target='t'>{plain}</arc>")), 7);
+}
+
+#[test]
+fn an_attribute_of_another_namespace_is_passed_over() {
+    let arc = |more| format!("{SIX}<place id='q'/><arc {more} source='p' target='t'/>");
+    let ran = prove(&arc("x:source='q' xsi:type='Arc'")).exits(0);
+    assert_eq!((ran.json()["states"].as_u64(), ran.stderr.as_str()), (Some(7), ""));
+    let ran = prove(&arc("x:weight='2'")).exits(0).says("`x:weight` is not known");
+    assert_eq!(ran.json()["states"], 7);
+}
+
+#[test]
+fn exponential_delays_limit_nothing_unless_a_transition_is_immediate() {
+    let net = |first: &str, second: &str| {
+        prove(&format!(
+            "<place id='p' initialMarking='2'/><arc source='p' target='t'/>\
+             <transition id='t'>{first}</transition><transition id='u'>{second}</transition>"
+        ))
+    };
+    let timed = "<timed><value>true</value></timed>";
+    assert_eq!(net(timed, &format!("{timed}<rate><value>2.5</value></rate>")).exits(0).json()["states"], 3);
+    net(timed, "").exits(2).says("mixes timed and immediate");
+    net("<timed><value>false</value></timed>", timed).exits(2).says("mixes timed and immediate");
+    net(timed, &format!("{timed}<rate><value>0.0</value></rate>")).exits(2).says("rate `0.0`");
+    net(timed, &format!("{timed}<distribution>fixed</distribution>")).exits(2).says("`fixed`");
+}
+
+#[test]
+fn an_iopt_net_is_read_unless_it_has_signals() {
+    let iopt = |more: &str| {
+        let net = moving("<signalOutputActions/>", more);
+        prove_file(&format!("<Snoopy><pnml><net type='IOPT'>{net}</net></pnml></Snoopy>"))
+    };
+    assert_eq!(iopt("<input/>").exits(0).says("IOPT").json()["states"], 7);
+    iopt("<input><signal id='go'/></input>").exits(2).says("IOPT net, `input` is not read");
+    prove_file("<Snoopy><netclass/></Snoopy>").exits(2).says("Snoopy's own format");
 }

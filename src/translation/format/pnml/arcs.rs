@@ -137,14 +137,30 @@ fn special_kind(word: &str, arc: Element<'_>) -> Result<Option<Kind>> {
     if word == "arc" {
         return Ok(None);
     }
+    match kind_named(word) {
+        Some(Kind::Normal) => Ok(None),
+        Some(kind) => Ok(Some(kind)),
+        None if is_reset(word) => Err(arc.error("reset arcs are not read").into()),
+        None => Err(arc.error(format!("arcs of type `{word}` are not read")).into()),
+    }
+}
+
+pub fn names_a_special_kind(word: &str) -> bool {
+    is_reset(word) || kind_named(word).is_some_and(|kind| kind != Kind::Normal)
+}
+
+fn is_reset(word: &str) -> bool {
+    matches!(plain(word).trim_end_matches("arc"), "reset" | "clear" | "flush")
+}
+
+fn kind_named(word: &str) -> Option<Kind> {
     match plain(word).trim_end_matches("arc") {
         "" | "normal" | "regular" | "ordinary" | "standard" | "default" | "input" | "output"
-        | "timed" | "transport" => Ok(None),
+        | "timed" | "transport" => Some(Kind::Normal),
         "inhibitor" | "inhibit" | "inhibition" | "inhibitory" | "inhibiting" | "isinhibitor"
-        | "tapninhibitor" => Ok(Some(Kind::Inhibitor)),
-        "read" | "test" => Ok(Some(Kind::Read)),
-        "biflow" | "double" | "both" => Ok(Some(Kind::Double)),
-        "reset" | "clear" | "flush" => Err(arc.error("reset arcs are not read").into()),
-        _ => Err(arc.error(format!("arcs of type `{word}` are not read")).into()),
+        | "tapninhibitor" => Some(Kind::Inhibitor),
+        "read" | "test" => Some(Kind::Read),
+        "biflow" | "double" | "both" => Some(Kind::Double),
+        _ => None,
     }
 }

@@ -1,6 +1,7 @@
 //! What editors write on a node or an arc, as an attribute or as a child, and what it means.
 
-use crate::format::xml::Element;
+use super::arcs::names_a_special_kind;
+use crate::format::xml::{Element, split};
 use crate::source::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +27,12 @@ pub fn meaning(name: &str) -> Meaning {
         "id" | "source" | "target" | "graphics" => return Meaning::Harmless,
         "name" => return Meaning::Name,
         _ => {}
+    }
+    if let (prefix, local) = split(name)
+        && !prefix.is_empty()
+    {
+        let is_harmless = !local.contains(':') && meaning(local) == Meaning::Harmless;
+        return if is_harmless { Meaning::Harmless } else { Meaning::Unknown };
     }
     match plain(name).as_str() {
         "name" => Meaning::Name,
@@ -72,18 +79,40 @@ pub struct Label<'a> {
 pub fn labels<'a>(owner: Element<'a>) -> impl Iterator<Item = Label<'a>> {
     let label =
         |name, element, attribute| Label { name, meaning: meaning(name), element, attribute };
-    let attributes = owner.attributes().map(move |(name, text)| label(name, owner, Some(text)));
+    let attributes = owner.all_attributes().filter(|&(name, text)| is_worth_reading(name, text));
+    let attributes = attributes.map(move |(name, text)| label(name, owner, Some(text)));
     let children = owner.children().map(move |child| label(child.name(), child, None));
     // By the standard a tool's own section holds no meaning, yet some tools keep these there.
-    let private = owner.children_named("toolspecific").flat_map(Element::descendants);
-    let private = private.map(move |e| label(e.attribute("key").unwrap_or(e.name()), e, None));
+    let sections = owner.children_named("toolspecific");
+    let private = sections.flat_map(|section| std::iter::once(section).chain(section.descendants()));
+    let private = private.flat_map(move |element| {
+        let named = element.attribute("name").filter(|_| element.local_name() == "property");
+        let name = element.attribute("key").or(named).unwrap_or(element.local_name());
+        let attributes = element.all_attributes();
+        let attributes = attributes.map(move |(name, text)| label(split(name).1, element, Some(text)));
+        std::iter::once(label(name, element, None)).chain(attributes)
+    });
     let is_arc = owner.attribute("source").is_some();
     let private = private.filter(move |label| match label.meaning {
         Meaning::Capacity | Meaning::Priority => true,
-        Meaning::Type | Meaning::TypeFlag => is_arc,
+        // A tool gives a `type` to its bends and fonts too.
+        Meaning::Type => is_arc && label.attribute.is_none_or(names_a_special_kind),
+        Meaning::TypeFlag => is_arc,
         _ => false,
     });
     attributes.chain(children).chain(private).filter(|label| label.meaning != Meaning::Harmless)
+}
+
+/// An attribute of another namespace is never obeyed. One that sounds as if it mattered goes on as
+/// an unknown label, to be warned of.
+fn is_worth_reading(name: &str, text: &str) -> bool {
+    let (prefix, local) = split(name);
+    prefix.is_empty()
+        || match meaning(local) {
+            Meaning::Type => names_a_special_kind(text),
+            Meaning::Name | Meaning::Harmless | Meaning::Unknown => false,
+            _ => true,
+        }
 }
 
 impl<'a> Label<'a> {
@@ -104,7 +133,7 @@ impl<'a> Label<'a> {
         for (name, text) in self.element.attributes() {
             if matches!(name, "value" | "text") {
                 add(text.trim())?;
-            } else if name != "key" && meaning(name) != Meaning::Harmless {
+            } else if !matches!(name, "key" | "name") && meaning(name) != Meaning::Harmless {
                 return Err(self.error(format!("`{name}` on <{}> is not read", self.name)));
             }
         }
@@ -129,6 +158,16 @@ impl<'a> Label<'a> {
 
     pub fn is_off(self) -> bool {
         self.text().is_ok_and(|text| text.eq_ignore_ascii_case("false") || text == "0")
+    }
+
+    /// Whether a transition's label makes its delay exponential, as in a stochastic net.
+    pub fn is_exponential(self) -> bool {
+        let word = plain(self.text().unwrap_or_default());
+        match self.meaning {
+            Meaning::Time => self.name == "timed" && matches!(word.as_str(), "true" | "1"),
+            Meaning::Type => matches!(word.as_str(), "exp" | "exponential"),
+            _ => false,
+        }
     }
 
     /// Whether a label about time leaves time free, as editors write for an untimed net.

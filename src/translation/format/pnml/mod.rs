@@ -46,7 +46,18 @@ fn only_net<'a>(
     root: Element<'a>,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<(Element<'a>, NetReader<'a>)> {
+    // IOPT-Tools wraps its PNML in this.
+    let wrapped = root.child("pnml").filter(|_| root.name() == "Snoopy");
+    if wrapped.is_some() {
+        let doubt = "this IOPT net is read as a place/transition net: one transition fires at a time";
+        warnings.push(Diagnostic::warning(doubt).at(&root.span()));
+    }
+    let root = wrapped.unwrap_or(root);
     let nets: Vec<Element<'a>> = match root.name() {
+        "Snoopy" => {
+            let error = root.error("this is Snoopy's own format, not PNML");
+            return Err(error.help("export the net from Snoopy as PNML").into());
+        }
         "pnml" => root.children_named("net").collect(),
         "net" => vec![root],
         name => {
@@ -68,7 +79,8 @@ fn only_net<'a>(
             let doubt = "this net is switched off, and is passed over";
             warnings.push(Diagnostic::warning(doubt).at(&net.span()));
         } else {
-            read.push((net, NetReader::read(net, feature("isColored") == Some("false"))?));
+            let reader = NetReader::read(net, feature("isColored") == Some("false"));
+            read.push((net, reader.map_err(|error| wrapped.iter().fold(error, |e, _| of_iopt(e)))?));
         }
     }
     let count = read.len();
@@ -80,4 +92,11 @@ fn only_net<'a>(
         }
         Some(only) => Ok(only),
     }
+}
+
+fn of_iopt(mut error: Error) -> Error {
+    for diagnostic in &mut error.0 {
+        diagnostic.message = format!("in this IOPT net, {}", diagnostic.message);
+    }
+    error
 }

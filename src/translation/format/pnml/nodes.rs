@@ -2,10 +2,14 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::label::{Counter, Label, Meaning, agree, labels, meaning, plain};
+use super::label::{Counter, Label, Meaning, agree, labels, meaning, plain, refusal};
 use crate::format::xml::Element;
 use crate::model::{PlaceTransitionNet, PtPlace, PtTransition};
 use crate::source::{Diagnostic, Result};
+
+/// What IOPT-Tools writes on every node, even where there is nothing to list.
+const IOPT_LISTS: [&str; 4] =
+    ["signalInputGuards", "signalOutputActions", "inputEvents", "outputEvents"];
 
 #[derive(Clone, Copy)]
 pub enum Node<'a> {
@@ -25,6 +29,8 @@ pub struct NetReader<'a> {
     references: Vec<&'a str>,
     /// The first transition's priority, which all must share.
     priority: Option<Option<&'a str>>,
+    /// The first transition, and whether its delay is exponential: then all must be.
+    timing: Option<(Element<'a>, bool)>,
     /// The file states that it has no colours, so high-level labels only repeat the plain ones.
     uncoloured: bool,
     warned: FxHashSet<&'a str>,
@@ -42,6 +48,7 @@ impl<'a> NetReader<'a> {
             warnings: Vec::new(),
             references: Vec::new(),
             priority: None,
+            timing: None,
             uncoloured,
             warned: FxHashSet::default(),
         };
@@ -73,6 +80,8 @@ impl<'a> NetReader<'a> {
                 "page" | "subnet" => self.page(child, is_subprocess)?,
                 name => match meaning(name) {
                     Meaning::Harmless | Meaning::Name | Meaning::Type => {}
+                    // IOPT's lists of signals, in a net that has none.
+                    _ if matches!(name, "input" | "output" | "variable") && is_blank(child) => {}
                     meaning => {
                         self.other(Label { name, meaning, element: child, attribute: None })?
                     }
@@ -138,10 +147,11 @@ impl<'a> NetReader<'a> {
 
     fn transition(&mut self, element: Element<'a>) -> Result<()> {
         let id = self.declare(element, Node::Transition(self.net.transitions.len()))?;
-        let (mut name, mut priority) = ("", None);
+        let (mut name, mut priority, mut is_exponential) = ("", None, false);
         for label in labels(element) {
             match label.meaning {
                 Meaning::Name => name = label.shown(),
+                _ if label.is_exponential() => is_exponential = true,
                 Meaning::Priority => agree(&mut priority, Some(label.text()?), label)?,
                 Meaning::Type => ordinary(label, element, &["and", "transition", "immediate"])?,
                 // The odds of a random choice.
@@ -149,6 +159,7 @@ impl<'a> NetReader<'a> {
                 _ => self.other(label)?,
             }
         }
+        self.check_timing(element, is_exponential)?;
         if *self.priority.get_or_insert(priority) != priority {
             let fault = format!("priorities are not read, and `{id}` has a priority of its own");
             return Err(element.error(fault).help("give all transitions one priority").into());
@@ -156,6 +167,31 @@ impl<'a> NetReader<'a> {
         let name = if name.is_empty() { id } else { name }.into();
         self.net.transitions.push(PtTransition { id: id.into(), name, ..Default::default() });
         Ok(())
+    }
+
+    /// An exponential delay may be of any length, so it rules out no order of firing, unless an
+    /// immediate transition can go first.
+    fn check_timing(&mut self, transition: Element<'a>, is_exponential: bool) -> Result<()> {
+        let (first, wanted) = *self.timing.get_or_insert((transition, is_exponential));
+        if is_exponential != wanted {
+            let fault = "this net is timed: it mixes timed and immediate transitions, and the \
+                         immediate ones go first";
+            let error = transition.error(fault).also(&first.span(), "one of the other kind");
+            return Err(error.help("make them all timed, or all immediate").into());
+        }
+        let stated = |name| {
+            let (attribute, child) = (transition.attribute(name), transition.child(name));
+            let element = child.unwrap_or(transition);
+            let label = Label { name, meaning: Meaning::Harmless, element, attribute };
+            (is_exponential && (attribute.is_some() || child.is_some())).then(|| label.shown())
+        };
+        if let Some(rate) = stated("rate").filter(|rate| rate.parse() == Ok(0.0) || rate.contains('#')) {
+            return Err(refusal(transition, &format!("timed: the rate `{rate}` can stop a transition")));
+        }
+        match stated("distribution").filter(|name| !plain(name).starts_with("exp")) {
+            Some(name) => Err(refusal(transition, &format!("timed: it has the distribution `{name}`"))),
+            None => Ok(()),
+        }
     }
 
     fn reference(&mut self, element: Element<'a>) -> Result<()> {
@@ -179,6 +215,7 @@ impl<'a> NetReader<'a> {
             Meaning::Colour => Err(label.coloured()),
             Meaning::Guard if empty || label.text().is_ok_and(|text| text == "true") => Ok(()),
             Meaning::Guard => Err(label.error(format!("guards and data are not read: `{name}`"))),
+            Meaning::Unknown if IOPT_LISTS.contains(&name) && is_blank(label.element) => Ok(()),
             // Editors hang much of their own on a node's attributes.
             Meaning::Unknown if label.attribute.is_some() => {
                 if self.warned.len() < 10 && self.warned.insert(name) {
@@ -224,6 +261,10 @@ impl<'a> NetReader<'a> {
             error.suggest(id, self.nodes.keys().copied()).into()
         })
     }
+}
+
+fn is_blank(element: Element<'_>) -> bool {
+    element.text().is_empty() && element.children().next().is_none() && element.attributes().next().is_none()
 }
 
 /// Refuses a node whose type is not one of the names for an ordinary one.

@@ -5,24 +5,21 @@ use std::collections::BTreeSet;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::{comment, conjunction, header, identifier};
+use super::{Block, D_STEP_STATEMENTS, comment, conjunction, header, identifier, in_d_steps, runs, statements};
 use crate::format::drawing::inscription;
 use crate::model::{
     Action, Choice, Claim, Condition, MAX_FIRINGS, PropertyKind, Role, System, TransitionId,
     Trigger,
 };
 
-/// SPIN refuses a `d_step` of about 2,000 statements.
-const D_STEP_STATEMENTS: usize = 1500;
+/// The most statements of one transition's actions that stand under one condition.
+const ACTION_STATEMENTS: usize = D_STEP_STATEMENTS / 2;
 
 const REMARKS: &str = "\
 Each safety property is an assertion under its name. A step that breaks a functional
 property leads nowhere. Properties of the other kinds are not checked here.
 SPIN stores as many states as railproof. It counts two transitions more: its own start,
 and the initial step, which is taken again from the declared values to confirm it.";
-
-/// Statements that run one after the other, each whole in itself.
-type Block = Vec<String>;
 
 struct Writer<'a> {
     system: &'a System,
@@ -40,22 +37,24 @@ pub fn text(system: &System, start: &[u32], explored: bool) -> String {
     let mut writer = Writer::new(system);
     let starts = || start.iter().enumerate();
     let at_start = conjunction(starts().map(|(slot, value)| writer.is(slot, *value, false)));
+    let mut choices =
+        format!("    /* the initial step */\n    :: d_step {{ {at_start} -> chosen = 0 }}\n");
     let undo = starts().filter(|&(_, &value)| value != 0);
-    let undo: String = undo.map(|(slot, _)| format!("{} = 0; ", writer.slots[slot])).collect();
-    let mut choices = format!(
-        "    /* the initial step */\n    :: d_step {{ {at_start} -> {undo}begin(); initial = 1 }}\n"
-    );
-    if explored {
-        choices.extend(system.choices().into_iter().map(|choice| writer.choice(choice)));
+    let undo = only_if("chosen == 0", undo.map(|(slot, _)| format!("{} = 0", writer.slots[slot])).collect());
+    let mut effects = Block::new();
+    for (choice, number) in system.choices().into_iter().zip(1..).filter(|_| explored) {
+        let (words, guard, effect) = writer.choice(choice);
+        choices += &format!("    {words}\n    :: d_step {{ {guard} -> chosen = {number} }}\n");
+        effects.extend(only_if(&format!("chosen == {number}"), effect));
     }
     let mut judgement = writer.judgement();
     if explored {
-        judgement.push(format!("confirmed = (!initial || ({at_start})); assert(confirmed)"));
+        judgement.push(format!("confirmed = (chosen != 0 || ({at_start})); assert(confirmed)"));
     } else {
         let again = starts().map(|(slot, value)| format!("{} = {value}", writer.slots[slot]));
         judgement.extend(again);
     }
-    let step = writer.rest_of_step(judgement);
+    let step = writer.rest_of_step([undo, effects], judgement);
     format!(
         "{}{}\nactive proctype nets() {{\nend:\n  do\n  :: atomic {{\n    if\n{choices}    fi;\n\
          \x20   {step}\n  }}\n  od\n}}\n",
@@ -96,30 +95,26 @@ impl<'a> Writer<'a> {
         // Past the limit, the event under way is still offered to every graph.
         let actions = system.transitions().map(|(_, t)| t.actions.len()).max().unwrap_or(0);
         let room = 1 + (MAX_FIRINGS + system.graphs.len() + 1) * actions;
-        text += &format!("\nhidden int queue[{room}], head, tail, event, external, fired, last;\n");
-        text += "hidden byte initial, reacting, in_range, confirmed;\n";
+        text += &format!("\nhidden int queue[{room}], head, tail, event, external, fired, last, chosen;\n");
+        text += "hidden byte firing, reacting, in_range, confirmed;\n";
         for (index, property) in system.properties.iter().enumerate() {
             text += &format!("hidden byte {};\n", identifier("holds", index, &property.name));
         }
-        let mut begin = String::new();
         for name in self.remembered.iter().map(|&slot| &self.slots[slot]) {
             text += &format!("hidden int was_{name};\n");
-            begin += &format!("  was_{name} = {name};\n");
         }
-        format!(
-            "{text}\ninline begin() {{\n{begin}  head = 0; tail = 0; fired = 0; \
-             external = 0; initial = 0; reacting = 1\n}}\n"
-        )
+        text
     }
 
-    fn choice(&mut self, choice: Choice) -> String {
+    /// A comment, the guard and the effect.
+    fn choice(&mut self, choice: Choice) -> (String, String, Block) {
         let system = self.system;
-        let (mut guards, mut effect) = (Vec::new(), String::from("begin()"));
+        let (mut guards, mut effect) = (Vec::new(), Block::new());
         let (words, action) = match choice {
             Choice::Environment(id) => {
                 let transition = system.transition(id);
                 guards.push(self.enabled(id));
-                effect += &format!("; {} = {}", self.graph(id), transition.to);
+                effect.push(format!("{} = {}", self.graph(id), transition.to));
                 (self.describe(id), transition.actions.first().copied())
             }
             Choice::Free(trigger) => {
@@ -138,12 +133,12 @@ impl<'a> Writer<'a> {
         if let Some(Action::Expire(timer)) = action {
             guards.push(self.is(system.timer_slot(timer), 1, false));
         }
-        effect.extend(action.map(|action| format!("; {}", self.action(action, true))));
-        format!("    {words}\n    :: d_step {{ {} -> {effect} }}\n", conjunction(guards))
+        effect.extend(action.map(|action| self.action(action, true)));
+        (words, conjunction(guards), effect)
     }
 
-    /// The reaction and what follows it: one `d_step` if that is short enough, else many.
-    fn rest_of_step(&mut self, judgement: Block) -> String {
+    /// All that follows the choice: one `d_step` if that is short enough, else many.
+    fn rest_of_step(&mut self, [undo, effects]: [Block; 2], judgement: Block) -> String {
         let (mut offers, mut unprompted) = (Vec::new(), Block::new());
         for (trigger, waiting) in self.waiting.clone() {
             let mut block = vec!["last = 0".to_owned()];
@@ -152,7 +147,7 @@ impl<'a> Writer<'a> {
                 let own = id.graph + 1;
                 let turn =
                     if trigger.is_some() { format!("last != {own}") } else { "!last".into() };
-                block.push(self.attempt(id, &turn, &format!("last = {own}; fired++")));
+                block.extend(self.attempt(id, &turn, &format!("last = {own}; fired++")));
             }
             match trigger {
                 Some(trigger) => offers.push((self.code(trigger), block)),
@@ -161,12 +156,17 @@ impl<'a> Writer<'a> {
         }
         let any_fired = if unprompted.is_empty() { "0" } else { "(last != 0)" };
         unprompted.push(format!("reacting = {any_fired}"));
-        let blocks = offers.iter().map(|(_, block)| block).chain([&unprompted, &judgement]);
+        // Only now is it known which values any condition needs from before the step.
+        let remember = self.remembered.iter().map(|&slot| format!("was_{0} = {0}", self.slots[slot]));
+        let reset = "head = 0; tail = 0; fired = 0; external = 0; reacting = 1".to_owned();
+        let opening: Block = undo.into_iter().chain(remember).chain([reset]).chain(effects).collect();
+        let blocks = offers.iter().map(|(_, block)| block).chain([&opening, &unprompted, &judgement]);
         let is_short = blocks.flatten().map(|s| statements(s)).sum::<usize>() < D_STEP_STATEMENTS;
         let run =
             |block: &Block| if is_short { block.join(";\n      ") } else { in_d_steps(block) };
 
-        let mut text = format!("do\n    :: fired <= {MAX_FIRINGS} && head < tail ->\n");
+        let mut text = format!("  {};\n    skip;\n    do\n", run(&opening));
+        text += &format!("    :: fired <= {MAX_FIRINGS} && head < tail ->\n");
         text += "      event = queue[head]; head++;\n      if\n";
         for (code, block) in &offers {
             text += &format!("      :: event == {code} ->\n      {}\n", run(block));
@@ -186,7 +186,7 @@ impl<'a> Writer<'a> {
         for (index, property) in system.properties.iter().enumerate() {
             let holds = match (&property.claim, property.kind) {
                 (Claim::Stable, _) => format!("fired <= {MAX_FIRINGS}"),
-                (_, PropertyKind::Superfluous) => continue,
+                (_, kind) if !matches!(kind, PropertyKind::Safety | PropertyKind::Functional) => continue,
                 (Claim::Always(condition), _) => self.condition(condition, false),
                 (Claim::Never(condition), _) => format!("!({})", self.condition(condition, false)),
                 (Claim::Sometimes(_) | Claim::Temporal(_), _) => continue,
@@ -202,7 +202,7 @@ impl<'a> Writer<'a> {
                     if system.graphs[id.graph].role == Role::Observer {
                         let own = id.graph + 1;
                         let (turn, mark) = (format!("last != {own}"), format!("last = {own}"));
-                        block.push(self.attempt(id, &turn, &mark));
+                        block.extend(self.attempt(id, &turn, &mark));
                     }
                 }
             }
@@ -216,12 +216,19 @@ impl<'a> Writer<'a> {
     }
 
     /// Fires a transition if it is its graph's turn and the transition is enabled.
-    fn attempt(&mut self, id: TransitionId, turn: &str, mark: &str) -> String {
+    fn attempt(&mut self, id: TransitionId, turn: &str, mark: &str) -> Block {
         let transition = self.system.transition(id);
-        let mut effect = format!("{mark}; {} = {}", self.graph(id), transition.to);
-        effect.extend(transition.actions.iter().map(|&a| format!("; {}", self.action(a, false))));
-        let (words, enabled) = (self.describe(id), self.enabled(id));
-        format!("{words}\n      if :: {turn} && {enabled} -> {effect} :: else fi")
+        let mut effect = vec![mark.to_owned(), format!("{} = {}", self.graph(id), transition.to)];
+        effect.extend(transition.actions.iter().map(|&action| self.action(action, false)));
+        let guard = format!("{turn} && {}", self.enabled(id));
+        let mut block = if runs(&effect, ACTION_STATEMENTS).count() == 1 {
+            only_if(&guard, effect)
+        } else {
+            // The first actions may change what the guard says.
+            [vec![format!("firing = ({guard})")], only_if("firing", effect)].concat()
+        };
+        block[0].insert_str(0, &format!("{}\n      ", self.describe(id)));
+        block
     }
 
     fn describe(&self, id: TransitionId) -> String {
@@ -297,20 +304,8 @@ impl<'a> Writer<'a> {
     }
 }
 
-/// At least as many statements as SPIN counts in a text.
-fn statements(text: &str) -> usize {
-    1 + text.matches(';').count() + 3 * text.matches("::").count()
-}
-
-fn in_d_steps(block: &Block) -> String {
-    let (mut text, mut length) = (String::from("d_step { skip"), 0);
-    for statement in block {
-        length += statements(statement);
-        if length > D_STEP_STATEMENTS {
-            text += " };\n      d_step { skip";
-            length = statements(statement);
-        }
-        text += &format!(";\n      {statement}");
-    }
-    text + " }"
+/// A block under a guard, which is tested again for each piece that fits in a `d_step`.
+fn only_if(guard: &str, block: Block) -> Block {
+    let piece = |run: &[String]| format!("if :: {guard} -> {} :: else fi", run.join("; "));
+    runs(&block, ACTION_STATEMENTS).map(piece).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{comment, conjunction, header, identifier};
+use super::{Block, D_STEP_STATEMENTS, comment, conjunction, header, identifier, in_d_steps};
 use crate::format::drawing::arcs;
 use crate::model::{PlaceTransitionNet, PtTransition};
 use crate::source::{Error, Result};
@@ -31,7 +31,7 @@ pub fn text(net: &PlaceTransitionNet) -> Result<String> {
     text += "\nactive proctype net() {\nend:\n  do\n";
     for transition in &net.transitions {
         text += &format!("  {}\n", comment(&transition.name));
-        text += &format!("  :: d_step {{ {} }}\n", step(net, transition, &names));
+        text += &format!("  :: {}\n", step(net, transition, &names));
     }
     if net.transitions.is_empty() {
         text += "  :: false\n";
@@ -50,18 +50,24 @@ fn step(net: &PlaceTransitionNet, transition: &PtTransition, names: &[String]) -
     }
     let inhibitors = transition.inhibitors.iter();
     guards.extend(inhibitors.map(|&(place, weight)| format!("{} < {weight}", names[place])));
-    let mut actions = String::new();
+    let mut actions = Block::new();
     for (place, change) in changes {
         let name = &names[place];
         if change < 0 {
-            actions += &format!("{name} = {name} - {}; ", -change);
+            actions.push(format!("{name} = {name} - {}", -change));
         } else if change > 0 {
             match net.places[place].capacity {
                 Some(capacity) => guards.push(format!("{name} <= {capacity} - {change}")),
-                None => actions += &format!("assert({name} <= MOST - {change}); "),
+                None => actions.push(format!("assert({name} <= MOST - {change})")),
             }
-            actions += &format!("{name} = {name} + {change}; ");
+            actions.push(format!("{name} = {name} + {change}"));
         }
     }
-    format!("{} -> {actions}skip", conjunction(guards))
+    let guard = conjunction(guards);
+    if actions.len() < D_STEP_STATEMENTS {
+        actions.push("skip".to_owned());
+        format!("d_step {{ {guard} -> {} }}", actions.join("; "))
+    } else {
+        format!("atomic {{ {guard} ->\n      {} }}", in_d_steps(&actions))
+    }
 }

@@ -50,7 +50,8 @@ impl Document {
     }
 }
 
-/// Names of elements and attributes are given without their namespace prefix.
+/// A name loses its prefix if that stands for the namespace of the top element or, for an
+/// attribute, of its own element. Any other keeps it, so an extension never passes for the standard.
 #[derive(Clone, Copy)]
 pub struct Element<'a> {
     document: &'a Document,
@@ -66,20 +67,30 @@ impl<'a> Element<'a> {
         self.document.piece(&self.node().name)
     }
 
+    /// The name without a prefix, for reading an extension on purpose.
+    pub fn local_name(self) -> &'a str {
+        split(self.name()).1
+    }
+
     /// The element's own text, trimmed.
     pub fn text(self) -> &'a str {
         self.document.piece(&self.node().text).trim()
     }
 
-    /// Every attribute but namespace declarations.
+    /// The attributes of the element's own namespace.
     pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
+        self.all_attributes().filter(|(name, _)| !name.contains(':'))
+    }
+
+    /// Those of other namespaces too, with their prefixes.
+    pub fn all_attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
         let (document, own) = (self.document, &self.node().attributes);
         let own = &document.attributes[own.start as usize..own.end as usize];
         own.iter().map(move |(name, value)| (document.piece(name), document.piece(value)))
     }
 
     pub fn attribute(self, name: &str) -> Option<&'a str> {
-        self.attributes().find(|&(found, _)| found == name).map(|(_, value)| value)
+        self.all_attributes().find(|&(found, _)| found == name).map(|(_, value)| value)
     }
 
     /// An attribute that the element must have.
@@ -118,6 +129,11 @@ impl<'a> Element<'a> {
     }
 }
 
+/// A name's prefix, which may be empty, and the rest.
+pub fn split(name: &str) -> (&str, &str) {
+    name.bytes().position(|byte| byte == b':').map_or(("", name), |at| (&name[..at], &name[at + 1..]))
+}
+
 /// Text made fit for an element or a quoted attribute.
 pub fn escape(text: &str) -> Cow<'_, str> {
     let escaped = quick_xml::escape::escape(text);
@@ -150,6 +166,18 @@ mod tests {
         assert_eq!(root.descendants().map(Element::name).collect::<String>(), "bcb");
         let first = root.child("b").unwrap();
         assert_eq!((first.text(), first.span().line()), ("12 < <3>A", 3));
+    }
+
+    #[test]
+    fn a_name_of_another_namespace_never_passes_for_the_standard_one() {
+        let text = "<a xmlns='u' xmlns:own='u' xmlns:x='v' x:k='1' own:k='2' k='3' own:l='4' y:m='5'>\
+            <x:b x:k='6'/><own:b/><b xmlns:own='w'><own:b/></b><own:b/></a>";
+        let document = parse(text).unwrap();
+        let root = document.root();
+        assert_eq!(root.attributes().collect::<Vec<_>>(), [("k", "3"), ("l", "4")]);
+        let names: Vec<_> = root.descendants().map(Element::name).collect();
+        assert_eq!(names, ["x:b", "b", "b", "own:b", "b"]);
+        assert_eq!(root.children().next().unwrap().attribute("k"), Some("6"));
     }
 
     #[test]

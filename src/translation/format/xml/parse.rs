@@ -7,8 +7,9 @@ use quick_xml::Reader;
 use quick_xml::escape::{EscapeError, unescape};
 use quick_xml::events::Event;
 use quick_xml::events::attributes::Attributes;
+use rustc_hash::FxHashMap;
 
-use super::{Document, Element, MAX_DEPTH, Node, Piece};
+use super::{Document, Element, MAX_DEPTH, Node, Piece, split};
 use crate::source::{Diagnostic, Error, Result, Source, normalize};
 
 const MAX_ATTRIBUTES: usize = 200;
@@ -19,7 +20,13 @@ struct Parser<'a> {
     /// The elements not yet closed, each with its text so far.
     open: Vec<(u32, Cow<'a, str>)>,
     /// The attributes of the current tag.
-    names: Vec<&'a str>,
+    written: Vec<(&'a str, Cow<'a, str>)>,
+    /// For each prefix, the namespaces that it has been given, the innermost last.
+    namespaces: FxHashMap<&'a str, Vec<Cow<'a, str>>>,
+    /// The prefixes that the open elements declare, each with that element's depth.
+    declared: Vec<(usize, &'a str)>,
+    /// The namespace of the top element.
+    home: String,
     /// Where the current event begins.
     at: usize,
 }
@@ -27,7 +34,7 @@ struct Parser<'a> {
 pub fn document(source: &Arc<Source>) -> Result<Document> {
     let (nodes, attributes) = (Vec::new(), Vec::new());
     let document = Document { source: source.clone(), nodes, attributes, decoded: String::new() };
-    let mut parser = Parser { source, document, open: Vec::new(), names: Vec::new(), at: 0 };
+    let mut parser = Parser { source, document, open: Vec::new(), written: Vec::new(), namespaces: FxHashMap::default(), declared: Vec::new(), home: String::new(), at: 0 };
     // Source and decoded texts share one range of 32-bit positions.
     if source.text.len() > 1 << 30 {
         return Err(parser.error("the text is longer than the limit of 1 GiB"));
@@ -73,12 +80,19 @@ impl<'a> Parser<'a> {
             return Err(self.error("this is a second top element; XML has one"));
         }
         let tag = self.source.text.get(self.at + 1..self.at + 1 + length).unwrap_or("");
-        let name = tag.get(..name_length).map(local).filter(|name| !name.is_empty());
-        let name = name.ok_or_else(|| self.error("this tag has no name"))?;
-        let first = self.document.attributes.len();
+        let whole = tag.get(..name_length).filter(|name| !split(name).1.is_empty());
+        let whole = whole.ok_or_else(|| self.error("this tag has no name"))?;
+        self.written.clear();
         if name_length < length {
-            self.attributes(Attributes::new(tag, name_length))?;
+            self.read_attributes(Attributes::new(tag, name_length))?;
         }
+        let (prefix, local) = split(whole);
+        if self.open.is_empty() {
+            self.home = self.namespace(prefix).to_owned();
+        }
+        let name = if prefix.is_empty() || self.namespace(prefix) == self.home { local } else { whole };
+        let first = self.document.attributes.len();
+        self.keep_attributes(prefix);
         let attributes = first as u32..self.document.attributes.len() as u32;
         let node = Node { name: self.keep(name.into()), text: 0..0, attributes, after: 0 };
         self.open.push((self.document.nodes.len() as u32, Cow::Borrowed("")));
@@ -86,8 +100,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn attributes(&mut self, mut written: Attributes<'a>) -> Result<()> {
-        self.names.clear();
+    fn read_attributes(&mut self, mut written: Attributes<'a>) -> Result<()> {
         for (count, attribute) in written.with_checks(false).enumerate() {
             let attribute =
                 attribute.map_err(|cause| self.error(format!("bad attribute: {cause}")))?;
@@ -95,24 +108,47 @@ impl<'a> Parser<'a> {
             if count == MAX_ATTRIBUTES {
                 return Err(self.error(format!("this has more than {MAX_ATTRIBUTES} attributes")));
             }
-            if self.names.contains(&name) {
+            if self.written.iter().any(|&(earlier, _)| earlier == name) {
                 return Err(self.error(format!("the attribute `{name}` is given twice")));
             }
-            self.names.push(name);
-            if name != "xmlns" && !name.starts_with("xmlns:") {
-                let value = match attribute.value {
-                    Cow::Borrowed(value) => self.unescaped(value)?,
-                    Cow::Owned(value) => self.unescaped(&value)?.into_owned().into(),
-                };
-                let pair = (self.keep(local(name).into()), self.keep(value));
-                self.document.attributes.push(pair);
+            let value = match attribute.value {
+                Cow::Borrowed(value) => self.unescaped(value)?,
+                Cow::Owned(value) => self.unescaped(&value)?.into_owned().into(),
+            };
+            if let Some(prefix) = declared_prefix(name) {
+                self.namespaces.entry(prefix).or_default().push(value.clone());
+                self.declared.push((self.open.len(), prefix));
             }
+            self.written.push((name, value));
         }
         Ok(())
     }
 
+    /// `owner` is the prefix of their element.
+    fn keep_attributes(&mut self, owner: &str) {
+        let written = std::mem::take(&mut self.written);
+        for (whole, value) in written.iter().filter(|(name, _)| declared_prefix(name).is_none()) {
+            let (prefix, local) = split(whole);
+            let is_own = prefix.is_empty()
+                || self.namespace(prefix) == self.namespace(owner)
+                    && written.iter().all(|&(other, _)| other != local);
+            let name = if is_own { local } else { whole };
+            let pair = (self.keep(name.into()), self.keep(value.clone()));
+            self.document.attributes.push(pair);
+        }
+        self.written = written;
+    }
+
+    /// A prefix that nothing declares stands for itself.
+    fn namespace<'s>(&'s self, prefix: &'s str) -> &'s str {
+        self.namespaces.get(prefix).and_then(|all| all.last()).map_or(prefix, |name| name)
+    }
+
     fn end(&mut self) {
         if let Some((index, text)) = self.open.pop() {
+            while let Some((_, prefix)) = self.declared.pop_if(|at| at.0 == self.open.len()) {
+                self.namespaces.get_mut(prefix).and_then(Vec::pop);
+            }
             let (text, after) = (self.keep(text), self.document.nodes.len() as u32);
             let node = &mut self.document.nodes[index as usize];
             (node.text, node.after) = (text, after);
@@ -168,6 +204,7 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn local(name: &str) -> &str {
-    name.bytes().position(|byte| byte == b':').map_or(name, |colon| &name[colon + 1..])
+/// The prefix that an attribute of this name declares. It is empty for the default namespace.
+fn declared_prefix(name: &str) -> Option<&str> {
+    if name == "xmlns" { Some("") } else { name.strip_prefix("xmlns:") }
 }
