@@ -8,11 +8,12 @@ use serde_json::json;
 
 use super::args::ModelArgs;
 use super::console;
+use super::replace::{self, Force};
 use crate::format::{dot, pnml, promela};
 use crate::interpreter::Interpreter;
 use crate::model::Model;
 use crate::output::write_file;
-use crate::source::{Error, Result};
+use crate::source::Result;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -33,6 +34,8 @@ pub struct Args {
     /// Print one JSON object: the format, and the text or the file's name
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    force: Force,
     #[command(flatten)]
     model: ModelArgs,
 }
@@ -59,19 +62,18 @@ pub fn run(args: &Args) -> Result<u8> {
             promela::functional_text(system, &initial.target, initial.stored)
         }
     };
-    let write = |out: &mut dyn Write| match args.to {
-        Format::Pnml => pnml::write(model, out),
-        Format::Dot => dot::write(model, out),
-        Format::Promela => out.write_all(promela.as_bytes()),
+    let comment = if let Format::Pnml = args.to { ["<!-- ", " -->"] } else { ["/* ", " */"] };
+    let write = |out: &mut dyn Write| {
+        replace::sealed(out, comment, |out| match args.to {
+            Format::Pnml => pnml::write(model, out),
+            Format::Dot => dot::write(model, out),
+            Format::Promela => out.write_all(promela.as_bytes()),
+        })
     };
     match &args.output {
         Some(path) => {
-            let target = path.canonicalize().ok();
-            let mut inputs = loaded.files.read_so_far();
-            if target.is_some() && inputs.any(|(input, _)| input.canonicalize().ok() == target) {
-                let name = path.display();
-                return Err(Error::new(format!("{name} is an input; name another file")));
-            }
+            replace::spare_inputs(path, &loaded.files)?;
+            args.force.check(path, is_an_export)?;
             write_file(path, write)?;
             if args.json {
                 console::print_json(&json!({"format": args.to, "file": path.to_string_lossy()}))?;
@@ -86,4 +88,16 @@ pub fn run(args: &Args) -> Result<u8> {
         None => console::stream(write)?,
     }
     Ok(0)
+}
+
+/// The first release set no seal, so its exports are known by how they begin.
+fn is_an_export(bytes: &[u8]) -> bool {
+    const OPENINGS: [&str; 3] = [
+        "/* Written by railproof.",
+        "digraph nets {\n  rankdir=LR;\n  fontname=Helvetica;\n",
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
+         <pnml xmlns=\"http://www.pnml.org/version-2009/grammar/pnml\">\n  <net id=\"_",
+    ];
+    replace::is_unedited(bytes)
+        .unwrap_or_else(|| OPENINGS.iter().any(|opening| bytes.starts_with(opening.as_bytes())))
 }

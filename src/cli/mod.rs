@@ -12,6 +12,7 @@ mod import;
 mod init;
 mod mcc;
 mod prove;
+mod replace;
 mod replay;
 mod report;
 mod run;

@@ -120,3 +120,36 @@ fn an_input_is_never_overwritten() {
     scratch.run(&["export", "n.fpn", "--to", "dot", "-o", "./n.fpn"]).exits(2).says("is an input");
     assert_eq!(scratch.read("n.fpn"), NETS);
 }
+
+#[test]
+fn an_export_replaces_only_an_unedited_export_unless_forced() {
+    let scratch = exported(false);
+    let export = |to, more: &[&str]| {
+        scratch.run(&[&["export", "n.fpn", "--to", to, "-o", "x"], more].concat())
+    };
+    scratch.write("x", "");
+    for to in ["promela", "dot", "pnml"] {
+        export(to, &[]).exits(0);
+        let own = scratch.read("x");
+        for mine in [own.replacen("Lamp", "Light", 1), format!("{own}more\n"), "mine".to_owned()] {
+            scratch.write("x", &mine);
+            export(to, &[]).exits(2).says("--force");
+            assert_eq!(scratch.read("x"), mine);
+        }
+        export(to, &["--force"]).exits(0);
+        assert_eq!(scratch.read("x"), own);
+    }
+    scratch.write("x", std::fs::read(project("tests/fixtures/functional-1.pnml")).unwrap());
+    export("pnml", &[]).exits(0);
+}
+
+#[test]
+fn promela_asserts_safety_properties_alone() {
+    let scratch = exported(false);
+    scratch.write("n.props", "safety dark : never lamp = lit\nrule tidy : never lamp = off");
+    let text = scratch.run(&["export", "n.fpn", "n.props", "--to", "promela"]).exits(0).stdout;
+    let asserted = |name| {
+        text.split("assert(").skip(1).any(|rest| rest.split(')').next().unwrap().ends_with(name))
+    };
+    assert!(asserted("_dark") && !asserted("_tidy"), "{text}");
+}

@@ -187,7 +187,10 @@ fn exponential_delays_limit_nothing_unless_a_transition_is_immediate() {
         ))
     };
     let timed = "<timed><value>true</value></timed>";
-    assert_eq!(net(timed, &format!("{timed}<rate><value>2.5</value></rate>")).exits(0).json()["states"], 3);
+    assert_eq!(
+        net(timed, &format!("{timed}<rate><value>2.5</value></rate>")).exits(0).json()["states"],
+        3
+    );
     net(timed, "").exits(2).says("mixes timed and immediate");
     net("<timed><value>false</value></timed>", timed).exits(2).says("mixes timed and immediate");
     net(timed, &format!("{timed}<rate><value>0.0</value></rate>")).exits(2).says("rate `0.0`");

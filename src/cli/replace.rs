@@ -1,0 +1,91 @@
+//! Telling a command's own unedited output from a user's work, before a file is replaced.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use sha2::{Digest, Sha256};
+
+use crate::output::would_replace;
+use crate::source::{Diagnostic, Error, Files, Result};
+
+const SEAL: &str = "railproof replaces this only while it is unedited: ";
+
+/// The option of every command that writes.
+#[derive(clap::Args, Clone, Copy)]
+pub struct Force {
+    /// Replace files that this command did not write, or that were edited since
+    #[arg(long = "force")]
+    pub is_given: bool,
+}
+
+impl Force {
+    /// Refuses a file that holds something, unless `is_ours` knows it for the command's output.
+    pub fn check(self, path: &Path, is_ours: impl FnOnce(&[u8]) -> bool) -> Result<()> {
+        if self.is_given || !would_replace(path) {
+            return Ok(());
+        }
+        let why = if path.metadata().is_ok_and(|found| found.permissions().readonly()) {
+            "is read-only"
+        } else if !std::fs::read(path).is_ok_and(|bytes| is_ours(&bytes)) {
+            "holds something that this command did not write"
+        } else {
+            return Ok(());
+        };
+        let refusal = Diagnostic::error(format!("{} {why}", path.display()));
+        Err(refusal.help("name another file, or replace it with --force").into())
+    }
+}
+
+/// Not even `--force` replaces what the command has just read.
+pub fn spare_inputs(path: &Path, files: &Files) -> Result<()> {
+    let target = path.canonicalize().ok();
+    let mut inputs = files.read_so_far();
+    if target.is_some() && inputs.any(|(input, _)| input.canonicalize().ok() == target) {
+        return Err(Error::new(format!("{} is an input; name another file", path.display())));
+    }
+    Ok(())
+}
+
+/// Writes a text and then its checksum, as a last line between the marks of a comment.
+pub fn sealed(
+    out: &mut dyn Write,
+    [open, close]: [&str; 2],
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    let mut summing = Summing { out, sum: Sha256::new() };
+    fill(&mut summing)?;
+    let sum = short(&summing.sum.finalize());
+    writeln!(out, "{open}{SEAL}{sum}{close}")
+}
+
+/// Whether a sealed text is as it was written, or `None` if it has no seal.
+pub fn is_unedited(bytes: &[u8]) -> Option<bool> {
+    // Version control may have changed the line ends.
+    let text = String::from_utf8_lossy(bytes).replace("\r\n", "\n");
+    let at = text.rfind(SEAL)?;
+    let body = &text[..text[..at].rfind('\n').map_or(0, |end| end + 1)];
+    let rest = text[at + SEAL.len()..].strip_prefix(&short(&Sha256::digest(body)));
+    Some(rest.is_some_and(|rest| matches!(rest.trim(), "" | "*/" | "-->")))
+}
+
+/// Enough of a hash to notice an edit.
+pub fn short(hash: &[u8]) -> String {
+    hash[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+struct Summing<'a> {
+    out: &'a mut dyn Write,
+    sum: Sha256,
+}
+
+impl Write for Summing<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.out.write(bytes)?;
+        self.sum.update(&bytes[..written]);
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
