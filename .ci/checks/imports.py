@@ -79,11 +79,14 @@ def railml3(scratch):
         return re.sub(r"_\d+$", "", name)
 
     for source in sorted((STATIONS / "railml3").glob("*.railml")):
-        folder, _ = imported(source, scratch)
+        folder, result = imported(source, scratch)
         succeeds("check", folder)
+        if not source.with_suffix(".routes.csv").exists():
+            continue
+        added = [i for n in result["notes"] if n["text"].startswith("The routes from each signal") for i in n["items"]]
         listed = csv.reader(source.with_suffix(".routes.csv").read_text().splitlines()[1:])
         listed = [[cell.strip() for cell in row] for row in listed]
-        kept = rows((folder / "control-table.csv").read_text())
+        kept = [row for row in rows((folder / "control-table.csv").read_text()) if row["route"] not in added]
         ends = sorted((given(row["signal"]), given(row["destination"])) for row in kept)
         expect(f"routes of {source.name}", ends, sorted((row[1], row[2]) for row in listed))
         found = json.loads(succeeds("table", source, "--json"))["routes"]

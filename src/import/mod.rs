@@ -103,10 +103,7 @@ impl Input {
 fn network_for(path: &Path) -> Network {
     let stems = path.ancestors().filter_map(Path::file_stem).map(|stem| stem.to_string_lossy());
     let name = stems.take(2).find(|stem| !stem.eq_ignore_ascii_case("layout")).unwrap_or_default();
-    Network {
-        station: if name.is_empty() { "station".into() } else { name.into() },
-        ..Network::default()
-    }
+    Network::named(if name.is_empty() { "station" } else { &name })
 }
 
 /// Makes a station from a file or folder in any of the formats.
@@ -123,20 +120,10 @@ pub fn import(files: &mut Files, path: &Path, settings: &Settings) -> Result<Imp
             (Format::Sriram, finish(&mut network)?, tables)
         }
         Input::RailMl(source) => {
-            let (format, listed) = railml::read(&source, &mut network)?;
+            let listed = railml::read(&source, &mut network)?;
             let made = finish(&mut network)?;
-            let routes = listed.trace(&made.0, &mut network.notes)?;
-            let what = if listed.is_empty() {
-                "the routes and all their conditions"
-            } else {
-                "each route's tracks, overlap, points and conflicts"
-            };
-            network.notes.assume(GENERATED, what);
-            let table = planning::tabulate(&made.0, &routes);
-            for warning in &table.warnings {
-                network.notes.leave_out("Overlaps that the track does not allow", warning);
-            }
-            (format, made, table.tables())
+            let tables = listed.tables(&made.0, &network.places, &mut network.notes)?;
+            (listed.format, made, tables)
         }
         Input::SwtBahn(config) => {
             let tables = swtbahn::read(files, &config, &mut network)?;

@@ -71,7 +71,7 @@ impl Network {
 
     /// Where the source does not bound a section anyway, parallel tracks get one each.
     pub(super) fn part_crossovers(&mut self) {
-        let sections = Sections::of(self, Part::is_joint);
+        let sections = Sections::of(self);
         let mut is_assumed = vec![false; sections.count];
         for port in self.ports().filter(|&port| self.part(port) == Part::AssumedJoint) {
             is_assumed[sections.at(port)] = true;
@@ -112,7 +112,7 @@ impl Network {
     }
 
     fn joints_within_a_section(&self) -> Vec<usize> {
-        let sections = Sections::of(self, Part::is_joint);
+        let sections = Sections::of(self);
         let joints = self.ports().filter(|&port| port.leg == 0 && self.part(port).is_joint());
         joints
             .filter(|&port| sections.at(port) == sections.at(port.opposite()))

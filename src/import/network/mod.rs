@@ -1,13 +1,17 @@
 //! Track as a graph of parts. Every importer builds one, and it alone becomes a layout.
 
 mod boundaries;
+mod circuits;
 mod detection;
 mod sections;
 mod statements;
 
+pub use circuits::{Circuit, Places};
+
 use super::names::Names;
-use super::notes::Notes;
+use super::notes::{NoteKind, Notes};
 use crate::source::{Diagnostic, Result, Span};
+use crate::station::LAYOUT_FILE;
 use crate::station::layout::{SignalKind, Statement};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,6 +100,8 @@ pub struct Node {
     pub part: Part,
     /// For a piece or a level crossing, its name in the layout. Otherwise the source's id.
     pub name: String,
+    /// The id by which routes and track circuits of the source refer to it.
+    id: Option<String>,
     pub section: SectionName,
     /// On a joint, or on a buffer stop.
     pub signals: Vec<Signal>,
@@ -115,18 +121,25 @@ pub struct Network {
     pub notes: Notes,
     /// Statements to add as they are: couplings and labels.
     pub extras: Vec<Statement>,
+    /// Known once the statements are made.
+    pub places: Places,
+    circuits: Vec<circuits::Found>,
 }
 
 impl Network {
+    pub fn named(station: &str) -> Self {
+        Self { station: station.replace(char::is_control, " "), ..Self::default() }
+    }
+
     pub fn add(&mut self, part: Part, name: &str, section: SectionName, span: &Span) -> usize {
         let (name, span, links) = (name.to_owned(), span.clone(), vec![None; part.legs()]);
-        self.nodes.push(Node { part, name, section, signals: Vec::new(), span, links });
+        self.nodes.push(Node { part, name, id: None, section, signals: Vec::new(), span, links });
         self.nodes.len() - 1
     }
 
     /// The source's name for a piece of equipment, changed only if it must be.
     pub fn keep_name(&mut self, given: &str) -> String {
-        self.names.keep(given, &mut self.notes)
+        self.names.keep(given, None, &mut self.notes)
     }
 
     /// Joins two ports. Saying it twice does no harm; joining a port to two others is refused.
@@ -217,6 +230,11 @@ impl Network {
 
     /// Supplies what a survey of the track lacks and a proof needs: joints, boundaries, entries.
     pub fn complete_survey(&mut self) {
+        if self.nodes.iter().all(|node| node.signals.is_empty()) {
+            let why = "The file has no stop signal, so there is nothing of its own to prove until \
+                       signals are added";
+            self.notes.add(NoteKind::Lacking, why, format!("in {LAYOUT_FILE}"));
+        }
         self.bring_signals_to_joints();
         self.guard_open_ends();
         self.part_crossovers();

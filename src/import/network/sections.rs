@@ -1,10 +1,6 @@
 //! The stretches of a network between joints, and their names.
 
-use std::collections::BTreeSet;
-
-use rustc_hash::FxHashMap;
-
-use super::{Network, Part, Port, SectionName};
+use super::{Network, Port, SectionName};
 
 pub(super) struct Sections {
     pub count: usize,
@@ -13,7 +9,12 @@ pub(super) struct Sections {
 }
 
 impl Sections {
-    pub fn of(network: &Network, divides: impl Fn(Part) -> bool) -> Self {
+    pub fn of(network: &Network) -> Self {
+        Self::cut_at(network, |node| network.nodes[node].part.is_joint())
+    }
+
+    /// `divides` picks, among the joints, those that count.
+    pub fn cut_at(network: &Network, divides: impl Fn(usize) -> bool) -> Self {
         const UNSEEN: usize = usize::MAX;
         let mut sections = Self { count: 0, section: vec![[UNSEEN; 4]; network.nodes.len()] };
         // Going on across each joint numbers the sections in the order in which they lie.
@@ -29,7 +30,7 @@ impl Sections {
                     sections.section[port.node][port.leg] = sections.count;
                     open.extend(network.beyond(port));
                     let part = network.part(port);
-                    if divides(part) {
+                    if divides(port.node) {
                         firsts.push(port.opposite());
                     } else {
                         open.extend((0..part.legs()).map(|leg| Port::new(port.node, leg)));
@@ -47,24 +48,6 @@ impl Sections {
 }
 
 impl Network {
-    /// Names the sections that the source knows, by the ids of their detectors and buffer stops.
-    pub fn name_detected_areas(&mut self, known: &FxHashMap<BTreeSet<&str>, String>) {
-        let areas = Sections::of(self, Part::is_joint);
-        let mut bounds = vec![BTreeSet::new(); areas.count];
-        for port in
-            self.ports().filter(|&p| self.part(p).is_joint() || self.part(p) == Part::Buffer)
-        {
-            bounds[areas.at(port)].insert(self.nodes[port.node].name.as_str());
-        }
-        let names: Vec<_> = bounds.iter().map(|bounds| known.get(bounds).cloned()).collect();
-        for (index, node) in self.nodes.iter_mut().enumerate() {
-            let name = &names[areas.at(Port::new(index, 0))];
-            if let Some(name) = name.clone().filter(|_| !node.part.is_joint()) {
-                node.section = SectionName::Given(name);
-            }
-        }
-    }
-
     /// A section takes the name that the source gives it, else its first point's, else its track's.
     pub(super) fn name_sections(&mut self, sections: &Sections) -> Vec<String> {
         let mut best: Vec<Option<(u8, String)>> = vec![None; sections.count];
@@ -82,8 +65,17 @@ impl Network {
                 *best = Some(offer);
             }
         }
-        let name =
-            |(rank, name): (u8, String)| if rank == 0 { name } else { self.names.invent(&name) };
-        best.into_iter().flatten().map(name).collect()
+        let mut names = self.circuit_names(sections);
+        // The engineer's names are taken before any of our making.
+        let mut offers: Vec<_> = best.into_iter().flatten().enumerate().collect();
+        offers.sort_by_key(|&(_, (rank, _))| rank > 1);
+        for (section, (rank, name)) in offers {
+            names[section].get_or_insert_with(|| match rank {
+                0 => name,
+                1 => self.keep_name(&name),
+                _ => self.names.invent(&name),
+            });
+        }
+        names.into_iter().flatten().collect()
     }
 }

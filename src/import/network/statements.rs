@@ -23,8 +23,9 @@ impl Network {
     /// Every port must be linked by now.
     pub fn statements(&mut self) -> Vec<Statement> {
         self.open_loops();
-        let sections = Sections::of(self, Part::is_joint);
+        let sections = Sections::of(self);
         let names = self.name_sections(&sections);
+        self.places = self.places(&sections, &names);
         let writer = Writer::new(self, sections, names);
         let groups = [writer.lines(), writer.pieces(), writer.ends(), writer.signals()];
         let lone = (0..writer.names.len()).filter(|&section| writer.is_lone(section));

@@ -2,7 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::short_name;
+use super::NORMAL_UNSTATED;
+use super::naming::{Label, Naming};
 use super::topology3::{End, Spot, Topology};
 use crate::format::xml::Element;
 use crate::import::network::{Network, Part, Port};
@@ -12,7 +13,12 @@ use crate::station::layout::Position;
 impl<'a> Topology<'a> {
     /// Joins the lines by plain joints, points, diamonds and slips. `things` are the file's
     /// switches and crossings.
-    pub fn join(&mut self, things: &[Element<'a>], network: &mut Network) -> Result<()> {
+    pub fn join(
+        &mut self,
+        things: &[Element<'a>],
+        naming: &Naming<'a>,
+        network: &mut Network,
+    ) -> Result<()> {
         let mut touching: FxHashMap<End, Vec<End>> = FxHashMap::default();
         let mut roads: FxHashMap<End, Vec<End>> = FxHashMap::default();
         let relate = |map: &mut FxHashMap<End, Vec<End>>, [a, b]: [End; 2]| {
@@ -33,6 +39,15 @@ impl<'a> Topology<'a> {
         let mut things_at: FxHashMap<End, Vec<Element>> = FxHashMap::default();
         for &thing in things {
             let ends = self.ends_of(thing)?;
+            if ends.is_empty() {
+                // A parent may only gather its parts.
+                let id = thing.attribute("id");
+                if id.is_some() && things.iter().any(|part| part.attribute("belongsToParent") == id)
+                {
+                    continue;
+                }
+                return Err(no_junction(thing));
+            }
             ends.windows(2).for_each(|pair| relate(&mut touching, [pair[0], pair[1]]));
             things_at.entry(ends[0]).or_default().push(thing);
         }
@@ -49,7 +64,7 @@ impl<'a> Topology<'a> {
             ends.sort_unstable();
             let things = ends.iter().filter_map(|end| things_at.remove(end)).flatten().collect();
             ends.retain(|end| roads.contains_key(end));
-            self.build(&Junction { ends, roads: &roads, things, relation }, network)?;
+            self.build(&Junction { ends, roads: &roads, things, relation, naming }, network)?;
         }
         match things_at.into_iter().min_by_key(|&(end, _)| end) {
             Some((_, things)) => Err(no_junction(things[0])),
@@ -57,7 +72,7 @@ impl<'a> Topology<'a> {
         }
     }
 
-    /// The ends of net elements that a switch or crossing touches. There is at least one.
+    /// The ends of net elements that a switch or crossing touches.
     fn ends_of(&self, thing: Element<'a>) -> Result<Vec<End>> {
         let mut ends = Vec::new();
         for kind in ["leftBranch", "rightBranch", "straightBranch", "turningBranch"] {
@@ -66,7 +81,7 @@ impl<'a> Topology<'a> {
         if ends.is_empty() {
             ends.extend(self.spots(thing)?.into_iter().filter_map(Spot::end));
         }
-        if ends.is_empty() { Err(no_junction(thing)) } else { Ok(ends) }
+        Ok(ends)
     }
 
     fn build(&mut self, junction: &Junction<'a, '_>, network: &mut Network) -> Result<()> {
@@ -109,7 +124,7 @@ impl<'a> Topology<'a> {
             }
         }
         let why = "Which roads of a double slip are normal, where it names no straight branch";
-        network.notes.assume(why, short_name(junction.main_thing())?);
+        network.notes.assume(why, Label::of(junction.main_thing()).short());
         Ok(junction.roads_from(junction.ends[0], junction.roads[&junction.ends[0]][0]))
     }
 
@@ -121,7 +136,7 @@ impl<'a> Topology<'a> {
         network: &mut Network,
     ) -> Result<()> {
         let thing = junction.main_thing();
-        let name = network.keep_name(short_name(thing)?);
+        let name = junction.naming.keep(Label::of(thing), &mut network.names, &mut network.notes);
         if junction.things.is_empty() {
             network.notes.assume(
                 "A point, diamond or slip where the relations show one and the file names none",
@@ -136,7 +151,7 @@ impl<'a> Topology<'a> {
                 self.switches.insert(thing.required("id")?, (name.clone(), left));
             }
             if !has_sides || stated.is_none() {
-                network.notes.assume("Which branch is normal, where a switch does not say", &name);
+                network.notes.assume(NORMAL_UNSTATED, &name);
             }
         }
         let node = self.lines[legs[0].0].node(network, part, &name, thing);
@@ -159,9 +174,11 @@ impl<'a> Topology<'a> {
     }
 }
 
-/// The position in which a switch leads left. The course that continues is normal.
+/// The position in which a switch leads left. Normal is its default course, else the one that
+/// continues.
 fn left_position(switch: Element) -> Option<Position> {
-    match (switch.attribute("continueCourse"), switch.attribute("branchCourse")) {
+    let side = |name| switch.attribute(name).filter(|side| matches!(*side, "left" | "right"));
+    match (side("defaultCourse").or(side("continueCourse")), switch.attribute("branchCourse")) {
         (Some("left"), _) | (None, Some("right")) => Some(Position::Normal),
         (Some("right"), _) | (None, Some("left")) => Some(Position::Reverse),
         _ => None,
@@ -175,12 +192,16 @@ struct Junction<'a, 'r> {
     roads: &'r FxHashMap<End, Vec<End>>,
     things: Vec<Element<'a>>,
     relation: Element<'a>,
+    naming: &'r Naming<'a>,
 }
 
 impl<'a> Junction<'a, '_> {
     /// What gives the junction its name: the whole slip rather than a part of it.
     fn main_thing(&self) -> Element<'a> {
-        let is_part = |thing: &Element| thing.attribute("type") == Some("switchCrossingPart");
+        let is_part = |thing: &Element| {
+            thing.attribute("type") == Some("switchCrossingPart")
+                || thing.attribute("belongsToParent").is_some()
+        };
         self.things.iter().copied().min_by_key(is_part).unwrap_or(self.relation)
     }
 

@@ -53,7 +53,9 @@ impl<'a> Line<'a> {
 
     /// A node that takes this line's name for its section. It is not yet on the line.
     pub fn node(&self, network: &mut Network, part: Part, name: &str, element: Element) -> usize {
-        network.add(part, name, SectionName::Line(self.name.clone()), &element.span())
+        let node = network.add(part, name, SectionName::Line(self.name.clone()), &element.span());
+        network.mark(node, element.attribute("id"));
+        node
     }
 
     pub fn put(&mut self, position: f64, rank: Rank, node: usize, legs: [usize; 2]) {

@@ -2,7 +2,12 @@
 
 mod junctions3;
 mod line;
-mod routes3;
+mod naming;
+mod routes;
+mod service;
+mod signals2;
+mod signals3;
+mod switches2;
 mod topology3;
 mod version2;
 mod version3;
@@ -10,15 +15,20 @@ mod version3;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-pub(super) use routes3::ListedRoutes;
+pub(super) use routes::ListedRoutes;
 
-use super::Format;
-use super::network::Network;
+use self::naming::{Label, Naming};
+use super::network::{Circuit, Network};
 use crate::format::xml::{Document, Element};
 use crate::source::{Result, Source};
 
+const BOARDS: &str = "Distant signals and boards, which stop no train";
+const UNTYPED: &str = "A signal of no stated type is a main signal";
+const VIRTUAL: &str = "A virtual signal is taken as a working stop signal";
+const NORMAL_UNSTATED: &str = "Which branch is normal, where a switch does not say";
+
 /// Reads the track into the network.
-pub(super) fn read(source: &Arc<Source>, network: &mut Network) -> Result<(Format, ListedRoutes)> {
+pub(super) fn read(source: &Arc<Source>, network: &mut Network) -> Result<ListedRoutes> {
     let document = Document::parse(source)?;
     let root = document.root();
     let infrastructure = match root.name().to_lowercase().as_str() {
@@ -38,10 +48,9 @@ pub(super) fn read(source: &Arc<Source>, network: &mut Network) -> Result<(Forma
         return Err(fault.help("save each in a file of its own").into());
     }
     let read = if let Some(topology) = infrastructure.child("topology") {
-        (Format::RailMl3, version3::read(root, infrastructure, topology, network)?)
-    } else if let Some(tracks) = infrastructure.child("tracks") {
-        version2::read(infrastructure, tracks, network)?;
-        (Format::RailMl2, ListedRoutes::default())
+        version3::read(root, infrastructure, topology, network)?
+    } else if infrastructure.child("tracks").is_some() {
+        version2::read(root, infrastructure, network)?
     } else {
         let fault = "this has neither the `tracks` of railML 2 nor the `topology` of railML 3";
         return Err(infrastructure.error(fault).into());
@@ -56,22 +65,24 @@ fn number(element: Element, attribute: &str) -> Result<f64> {
     text.trim().parse().ok().filter(|number: &f64| number.is_finite()).ok_or_else(fault)
 }
 
-/// The longest name that is taken as a name, not as a description.
-const LONGEST_NAME: usize = 24;
+fn is_set(element: Element, attribute: &str) -> bool {
+    let text = element.attribute(attribute).unwrap_or_default().trim();
+    text == "1" || text.eq_ignore_ascii_case("true")
+}
 
-/// An element's name if that is short, else the one word of it with a digit, else its id.
-fn short_name<'a>(element: Element<'a>) -> Result<&'a str> {
-    let child = || element.child("name")?.attribute("name");
-    let designator = || element.child("designator")?.attribute("entry");
-    let name = element.attribute("name").or_else(child).or_else(designator).unwrap_or("").trim();
-    if (1..=LONGEST_NAME).contains(&name.chars().count()) {
-        return Ok(name);
-    }
-    let mut numbered = name.split([' ', ',']).filter(|w| w.contains(|c: char| c.is_ascii_digit()));
-    match (numbered.next(), numbered.next()) {
-        (Some(only), None) => Ok(only),
-        _ => element.required("id"),
-    }
+/// Track circuits, from the elements that list their bounds.
+fn circuits<'a>(elements: &[Element<'a>], naming: &Naming<'a>) -> Result<Vec<Circuit<'a>>> {
+    let circuit = |&element: &Element<'a>| {
+        let bounds = element.children().filter(|child| {
+            child.name().starts_with("hasDemarcating") || child.local_name() == "isLimitedBy"
+        });
+        Ok(Circuit {
+            id: element.required("id")?,
+            name: naming.choose(Label::of(element)),
+            bounds: bounds.filter_map(|bound| bound.attribute("ref")).collect(),
+        })
+    };
+    elements.iter().map(circuit).collect()
 }
 
 /// Notes, by kind and number, the elements that play no part in an interlocking's proof.

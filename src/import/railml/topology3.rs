@@ -4,11 +4,15 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::line::Line;
+use super::naming::{Label, Naming};
 use super::number;
 use crate::format::xml::Element;
 use crate::import::network::{Network, Port};
 use crate::source::Result;
 use crate::station::layout::Position;
+
+/// Metres within which two locations of one thing are the same.
+const SAME_SPOT: f64 = 2.0;
 
 /// A net element's number, and 0 for its start or 1 for its end.
 pub(super) type End = (usize, usize);
@@ -29,7 +33,7 @@ pub(super) struct Topology<'a> {
 }
 
 /// Where a thing stands.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Spot<'a> {
     pub line: usize,
     /// From 0 at the line's start to 1 at its end.
@@ -52,6 +56,7 @@ impl<'a> Topology<'a> {
     ) -> Result<Self> {
         let listed = |list| topology.children_named(list).flat_map(Element::children);
         let coarse = coarse_elements(topology);
+        let naming = Naming::among(listed("netElements").map(Label::of), &mut Default::default());
         let (mut lines, mut groups) = (IndexMap::new(), FxHashSet::default());
         for element in listed("netElements") {
             let id = element.required("id")?;
@@ -62,7 +67,8 @@ impl<'a> Topology<'a> {
                 continue;
             }
             let length = number(element, "length").ok().or(lengths.get(id).copied());
-            let line = Line::new(network, element, id, length.filter(|&length| length > 0.0));
+            let name = naming.unique(Label::of(element)).unwrap_or(id);
+            let line = Line::new(network, element, name, length.filter(|&length| length > 0.0));
             if lines.insert(id, line).is_some() {
                 return Err(element.error(format!("two net elements have the id `{id}`")).into());
             }
@@ -70,7 +76,9 @@ impl<'a> Topology<'a> {
         let mut read =
             Self { lines, groups, relations: IndexMap::new(), switches: FxHashMap::default() };
         for element in listed("netRelations") {
-            read.add_relation(element, network)?;
+            if !element.attribute("id").is_some_and(|id| coarse.contains(id)) {
+                read.add_relation(element, network)?;
+            }
         }
         Ok(read)
     }
@@ -88,22 +96,17 @@ impl<'a> Topology<'a> {
     }
 
     fn add_relation(&mut self, element: Element<'a>, network: &mut Network) -> Result<()> {
-        let end = |child: &str, position: &str| -> Result<Option<End>> {
+        let line = |child: &str| {
             let missing = || element.error(format!("this relation has no `{child}`"));
-            let line = self.line(element.child(child).ok_or_else(missing)?, "ref")?;
-            let spot = Spot {
-                line: line.unwrap_or(0),
-                position: number(element, position)?,
-                direction: None,
-            };
-            let end =
-                spot.end().ok_or_else(|| element.error(format!("`{position}` must be 0 or 1")))?;
-            Ok(line.map(|_| end))
+            self.line(element.child(child).ok_or_else(missing)?, "ref")
         };
-        let (Some(a), Some(b)) = (end("elementA", "positionOnA")?, end("elementB", "positionOnB")?)
-        else {
-            return Ok(());
+        // A relation above the micro level need not say more.
+        let (Some(a), Some(b)) = (line("elementA")?, line("elementB")?) else { return Ok(()) };
+        let end = |line, attribute: &str| -> Result<End> {
+            let spot = Spot { line, position: number(element, attribute)?, direction: None };
+            Ok(spot.end().ok_or_else(|| element.error(format!("`{attribute}` must be 0 or 1")))?)
         };
+        let (a, b) = (end(a, "positionOnA")?, end(b, "positionOnB")?);
         let id = element.required("id")?;
         let is_navigable = match element.required("navigability")?.to_lowercase().as_str() {
             "none" => false,
@@ -139,6 +142,36 @@ impl<'a> Topology<'a> {
         Ok(spots)
     }
 
+    /// Each place once. A thing may be located in several systems, or on both of two net elements
+    /// where they join.
+    pub fn distinct(&self, mut spots: Vec<Spot<'a>>) -> Vec<Spot<'a>> {
+        spots.sort_by_key(|spot| spot.direction.is_none());
+        let mut distinct: Vec<Spot> = Vec::new();
+        for spot in spots {
+            if !distinct.iter().any(|&first| self.repeats(first, spot)) {
+                distinct.push(spot);
+            }
+        }
+        distinct
+    }
+
+    fn repeats(&self, first: Spot, second: Spot) -> bool {
+        let agrees = |is_turned: bool| match (first.direction, second.direction) {
+            (Some("both"), _) | (_, None) => true,
+            (one, other) => (one != other) == is_turned,
+        };
+        if first.line == second.line {
+            let apart = (first.position - second.position).abs();
+            return (apart == 0.0 || apart * self.lines[first.line].scale <= SAME_SPOT)
+                && agrees(false);
+        }
+        let Some((one, other)) = first.end().zip(second.end()) else { return false };
+        let joins = |relation: &Relation| {
+            relation.is_navigable && [[one, other], [other, one]].contains(&relation.ends)
+        };
+        self.relations.values().any(joins) && agrees(one.1 == other.1)
+    }
+
     /// The relations that a switch or crossing names in its children of this kind.
     pub fn branches(&self, thing: Element, kind: &str) -> Result<Vec<[End; 2]>> {
         let ends = |branch: Element| {
@@ -154,12 +187,15 @@ impl<'a> Topology<'a> {
     }
 }
 
-/// The net elements that only the meso and macro levels use.
+/// The net elements and relations that only the meso and macro levels use.
 fn coarse_elements<'a>(topology: Element<'a>) -> FxHashSet<&'a str> {
     let on_level = |is_micro: bool| -> FxHashSet<&str> {
         let levels = topology.descendants().filter(|element| {
             element.name() == "level"
-                && (element.attribute("descriptionLevel") == Some("Micro")) == is_micro
+                && (element
+                    .attribute("descriptionLevel")
+                    .is_some_and(|l| l.eq_ignore_ascii_case("micro")))
+                    == is_micro
         });
         levels
             .flat_map(Element::children)

@@ -1,28 +1,59 @@
 //! railML 2: tracks that carry their switches and signals at positions, joined by connections.
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 
 use super::line::{Line, Rank};
-use super::{note_unread, number, short_name};
+use super::naming::{Label, Naming};
+use super::routes::{self, ListedRoutes, SignalNames};
+use super::service::Service;
+use super::switches2::Switch;
+use super::{circuits, note_unread, number, signals2};
 use crate::format::xml::Element;
 use crate::import::network::{Network, Part, Port, SectionName};
-use crate::source::{Error, Result};
-use crate::station::layout::SignalKind;
+use crate::source::Result;
 
-const READ: [&str; 4] = ["signal", "trackCircuitBorder", "trainDetector", "levelCrossing"];
+const END_MARKERS: [&str; 3] = ["bufferStop", "openEnd", "macroscopicNode"];
 
-struct Reader<'a, 'n> {
-    network: &'n mut Network,
+pub(super) struct Reader<'a, 'n> {
+    pub network: &'n mut Network,
+    pub service: Service<'a>,
+    pub signals: SignalNames<'a>,
+    pub switches: FxHashMap<&'a str, Switch<'a>>,
+    naming: Naming<'a>,
     /// Each `connection` by its id, with the port that it stands for.
     connections: IndexMap<&'a str, (Element<'a>, Port)>,
+    /// Each `trackBegin` and `trackEnd`.
+    ends: Vec<(Element<'a>, Port)>,
     unread: Vec<Element<'a>>,
 }
 
-pub(super) fn read(infrastructure: Element, tracks: Element, network: &mut Network) -> Result<()> {
-    let mut reader = Reader { network, connections: IndexMap::new(), unread: Vec::new() };
+pub(super) fn read<'a>(
+    root: Element<'a>,
+    infrastructure: Element<'a>,
+    network: &mut Network,
+) -> Result<ListedRoutes> {
+    let tracks: Vec<_> = infrastructure
+        .children_named("tracks")
+        .flat_map(|list| list.children_named("track"))
+        .collect();
+    let areas: Vec<_> = root.descendants().filter(|&element| is_a_circuit(element)).collect();
+    let service = Service::read(infrastructure);
+    let takes_a_name = |element: &Element<'a>| match element.name() {
+        "signal" => signals2::kind(*element).is_ok() && !service.is_gone(*element),
+        "switch" | "crossing" | "levelCrossing" => element.attribute("pos").is_some(),
+        _ => false,
+    };
+    let named = tracks.iter().flat_map(|track| track.descendants()).filter(takes_a_name);
+    let naming = Naming::among(named.chain(areas.clone()).map(Label::of), &mut network.names);
+    let track_naming = Naming::among(tracks.iter().map(|&t| Label::of(t)), &mut Default::default());
+    let (signals, switches, connections, ends, unread) = Default::default();
+    let mut reader =
+        Reader { network, service, signals, switches, naming, connections, ends, unread };
     let mut lines = Vec::new();
-    for track in tracks.children_named("track") {
-        lines.push(reader.track(track)?);
+    for &track in &tracks {
+        let name = track_naming.unique(Label::of(track)).unwrap_or(track.required("id")?);
+        lines.push(reader.track(track, name)?);
     }
     // Switches have their names by now, so a crossing that repeats one gives way.
     for (line, _) in &mut lines {
@@ -33,27 +64,45 @@ pub(super) fn read(infrastructure: Element, tracks: Element, network: &mut Netwo
     for (line, [start, end]) in lines {
         line.lay(reader.network, start, end)?;
     }
-    reader.connect()?;
-    let others = infrastructure.children().filter(|list| list.name() != "tracks");
-    note_unread(
-        reader.network,
-        reader.unread.into_iter().chain(others.flat_map(Element::children)),
-    );
-    Ok(())
+    reader.connect(root)?;
+    let Reader { network, signals, switches, naming, unread, .. } = reader;
+    network.find_circuits(&circuits(&areas, &naming)?);
+    let lists =
+        infrastructure.children().filter(|l| !matches!(l.local_name(), "tracks" | "routes"));
+    let others = lists.flat_map(Element::children).filter(|&element| !is_a_circuit(element));
+    note_unread(network, unread.into_iter().chain(others));
+    Ok(routes::of_version2(root, &signals, &switches, &mut network.notes))
 }
 
-fn child<'a>(parent: Element<'a>, name: &str) -> Result<Element<'a>> {
+/// A track section of railML 2.4nor, or an area of that type in railML 2.5.
+fn is_a_circuit(element: Element) -> bool {
+    let kinds = [element.local_name(), element.attribute("type").unwrap_or_default()];
+    kinds.iter().any(|&kind| matches!(kind, "trackSection" | "tvdSection"))
+        && element.attribute("id").is_some()
+}
+
+pub(super) fn child<'a>(parent: Element<'a>, name: &str) -> Result<Element<'a>> {
     let fault = || parent.error(format!("this `{}` has no `{name}`", parent.name())).into();
     parent.child(name).ok_or_else(fault)
 }
 
+fn end_marker(end: Element<'_>) -> Option<Element<'_>> {
+    END_MARKERS.iter().find_map(|name| end.child(name))
+}
+
 impl<'a> Reader<'a, '_> {
-    fn track(&mut self, track: Element<'a>) -> Result<(Line<'a>, [f64; 2])> {
-        let mut line = Line::new(self.network, track, track.required("id")?, Some(1.0));
+    pub fn name(&mut self, element: Element<'a>) -> String {
+        self.naming.keep(Label::of(element), &mut self.network.names, &mut self.network.notes)
+    }
+
+    fn track(&mut self, track: Element<'a>, name: &str) -> Result<(Line<'a>, [f64; 2])> {
+        let mut line = Line::new(self.network, track, name, Some(1.0));
+        self.service.take(track, &mut self.network.notes);
         let topology = child(track, "trackTopology")?;
         let ends = [child(topology, "trackBegin")?, child(topology, "trackEnd")?];
         for (end, port) in ends.into_iter().zip(line.ends) {
-            self.track_end(end, port)?;
+            self.ends.push((end, port));
+            end.children_named("connection").try_for_each(|c| self.expect_connection(c, port))?;
         }
         let extent = [number(ends[0], "pos")?, number(ends[1], "pos")?];
         if extent[0] > extent[1] {
@@ -65,36 +114,13 @@ impl<'a> Reader<'a, '_> {
         let groups =
             track.children().filter(|g| matches!(g.name(), "ocsElements" | "trackElements"));
         for element in groups.flat_map(Element::children).flat_map(Element::children) {
-            if READ.contains(&element.name()) {
-                self.equipment(&mut line, element)?;
-            } else {
-                self.unread.push(element);
-            }
+            self.equipment(&mut line, element)?;
         }
         Ok((line, extent))
     }
 
-    fn track_end(&mut self, end: Element<'a>, port: Port) -> Result<()> {
-        if let Some(connection) = end.child("connection") {
-            return self.expect_connection(connection, port);
-        }
-        let marker = ["bufferStop", "openEnd", "macroscopicNode"].iter().find_map(|n| end.child(n));
-        let name = marker.unwrap_or(end).attribute("id").unwrap_or(end.name());
-        let is_buffer = marker.is_some_and(|marker| marker.name() == "bufferStop");
-        if marker.is_none() {
-            self.network.notes.assume("An open end where a track just stops", name);
-        }
-        self.close(port, if is_buffer { Part::Buffer } else { Part::Open }, name);
-        Ok(())
-    }
-
-    fn close(&mut self, port: Port, part: Part, name: &str) {
-        let node = self.network.close(port, part);
-        name.clone_into(&mut self.network.nodes[node].name);
-    }
-
-    fn expect_connection(&mut self, connection: Element<'a>, port: Port) -> Result<()> {
-        let id = connection.required("id")?;
+    pub fn expect_connection(&mut self, connection: Element<'a>, port: Port) -> Result<()> {
+        let id = connection.required("id")?.trim();
         match self.connections.insert(id, (connection, port)) {
             None => Ok(()),
             Some((first, _)) => {
@@ -104,94 +130,28 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
-    fn switch(&mut self, line: &mut Line, switch: Element<'a>) -> Result<()> {
-        let (position, given) = (number(switch, "pos")?, short_name(switch)?);
-        child(switch, "connection")?;
-        if switch.children_named("connection").count() > 1 {
-            self.network
-                .notes
-                .assume("A three-way switch is two points, one after the other", given);
-        }
-        for connection in switch.children_named("connection") {
-            let name = self.network.keep_name(given);
-            let node = line.node(self.network, Part::Point, &name, switch);
-            let normal = switch.attribute("normalPosition");
-            let branch_is_normal = normal.is_some() && normal == connection.attribute("course");
-            let (through, branch) = if branch_is_normal { (2, 1) } else { (1, 2) };
-            match connection.attribute("orientation") {
-                Some("outgoing") => line.put(position, Rank::Diverging, node, [0, through]),
-                Some("incoming") => line.put(position, Rank::Converging, node, [through, 0]),
-                _ => return Err(needs_orientation(connection)),
-            }
-            self.expect_connection(connection, Port::new(node, branch))?;
-        }
-        Ok(())
-    }
-
-    fn crossing(&mut self, line: &mut Line, crossing: Element<'a>) -> Result<()> {
-        let mut connections: Vec<_> = crossing.children_named("connection").collect();
-        connections.sort_by_key(|side| side.attribute("orientation") != Some("incoming"));
-        let [incoming, outgoing] = connections[..] else {
-            let fault =
-                format!("a crossing needs 2 connections, and this has {}", connections.len());
-            return Err(crossing.error(fault).into());
-        };
-        let is_closed = |side: Element| matches!(side.attribute("passable"), Some("false" | "0"));
-        let part = match crossing.attribute("type") {
-            None | Some("simpleCrossing") => Part::Diamond,
-            Some("doubleSwitchCrossing") => Part::DoubleSlip,
-            Some("simpleSwitchCrossing") if is_closed(incoming) != is_closed(outgoing) => {
-                Part::SingleSlip
-            }
-            Some("simpleSwitchCrossing") => {
-                let fault = crossing.error("this single slip does not say which curve it has");
-                let help =
-                    "put passable=\"false\" on the connection that its own track cannot reach";
-                return Err(fault.help(help).into());
-            }
-            Some(other) => {
-                return Err(crossing
-                    .error(format!("a crossing of type `{other}` is not read"))
-                    .into());
-            }
-        };
-        for (side, wanted) in [(incoming, "incoming"), (outgoing, "outgoing")] {
-            if part != Part::Diamond && side.attribute("orientation") != Some(wanted) {
-                return Err(needs_orientation(side));
-            }
-        }
-        let name = self.network.keep_name(short_name(crossing)?);
-        if crossing.attribute("type").is_none() {
-            self.network.notes.assume("A crossing of no stated type is a plain diamond", &name);
-        }
-        let node = line.node(self.network, part, &name, crossing);
-        // The curve of a single slip joins legs 0 and 3.
-        let is_mirrored = part == Part::SingleSlip && is_closed(outgoing);
-        let [below, above, from, to] = if is_mirrored { [1, 0, 3, 2] } else { [0, 1, 2, 3] };
-        line.put(number(crossing, "pos")?, Rank::Diverging, node, [below, above]);
-        self.expect_connection(incoming, Port::new(node, from))?;
-        self.expect_connection(outgoing, Port::new(node, to))
-    }
-
-    fn equipment(&mut self, line: &mut Line, element: Element) -> Result<()> {
-        let position = number(element, "pos")?;
+    fn equipment(&mut self, line: &mut Line, element: Element<'a>) -> Result<()> {
         match element.name() {
-            "signal" => self.signal(line, element, position)?,
+            "signal" | "trackCircuitBorder" | "trainDetector" if self.service.is_gone(element) => {
+                self.service.leave_out(element, &mut self.network.notes);
+                return Ok(());
+            }
+            "signal" => self.signal(line, element)?,
             "levelCrossing" => {
-                let name = self.network.keep_name(short_name(element)?);
+                let (name, position) = (self.name(element), number(element, "pos")?);
                 line.put_spot(self.network, Part::LevelCrossing, &name, element, position);
             }
-            _ => {
-                line.put_spot(
-                    self.network,
-                    Part::Joint,
-                    element.required("id")?,
-                    element,
-                    position,
-                );
+            "trackCircuitBorder" | "trainDetector" => {
+                let (id, position) = (element.required("id")?, number(element, "pos")?);
+                line.put_spot(self.network, Part::Joint, id, element, position);
                 self.name_circuit(line, element, position);
             }
+            _ => {
+                self.unread.extend(Some(element).filter(|&element| !is_a_circuit(element)));
+                return Ok(());
+            }
         }
+        self.service.take(element, &mut self.network.notes);
         Ok(())
     }
 
@@ -202,78 +162,75 @@ impl<'a> Reader<'a, '_> {
             ("trackCircuitBorder", Some("down")) => Rank::Below,
             _ => return,
         };
-        if let (Some(_), Ok(name)) = (border.attribute("name"), short_name(border)) {
+        if border.attribute("name").is_some() {
+            let name = Label::of(border).short();
             let section = SectionName::Given(name.to_owned());
             let node = self.network.add(Part::Track, name, section, &border.span());
             line.put(position, rank, node, [0, 1]);
         }
     }
 
-    fn signal(&mut self, line: &mut Line, signal: Element, position: f64) -> Result<()> {
-        let given = short_name(signal)?;
-        let is_board = signal.children().any(|child| {
-            !matches!(
-                child.name(),
-                "geoCoord" | "additionalName" | "states" | "etcs" | "signalAspect"
-            )
-        });
-        let kind = match (signal.attribute("type"), signal.attribute("function")) {
-            (Some("distant" | "repeater"), _) => None,
-            (Some("shunting"), _) => Some(SignalKind::Shunt),
-            (Some("main" | "combined") | None, Some("home")) => Some(SignalKind::Home),
-            (Some("main" | "combined") | None, Some("exit")) => Some(SignalKind::Starter),
-            (Some("main" | "combined"), _) => Some(SignalKind::Main),
-            (None, _) if is_board => None,
-            (None, _) => {
-                self.network.notes.assume("A signal of no stated type is a main signal", given);
-                Some(SignalKind::Main)
-            }
-            (Some(_), _) => {
-                self.network
-                    .notes
-                    .leave_out("Signals of a type that railML does not define", given);
-                return Ok(());
-            }
-        };
-        let Some(kind) = kind else {
-            self.network.notes.leave_out("Distant signals and boards, which stop no train", given);
-            return Ok(());
-        };
-        let directions: &[bool] = match signal.attribute("dir") {
-            Some("up") => &[true],
-            Some("down") => &[false],
-            Some("both") => &[true, false],
-            _ => return Err(signal.error("a signal needs a `dir`: up, down or both").into()),
-        };
-        for &is_forward in directions {
-            let name = self.network.keep_name(given);
-            line.put_signal(self.network, signal, (name, kind), position, is_forward);
-        }
-        Ok(())
-    }
-
-    fn connect(&mut self) -> Result<()> {
+    fn connect(&mut self, root: Element<'a>) -> Result<()> {
+        let things: FxHashMap<&str, Element> =
+            root.descendants().filter_map(|e| Some((e.attribute("id")?.trim(), e))).collect();
+        let ends: FxHashMap<&str, Port> = self
+            .ends
+            .iter()
+            .filter_map(|(e, port)| Some((e.attribute("id")?.trim(), *port)))
+            .collect();
         let mut dangling = Vec::new();
         for (&id, &(connection, port)) in &self.connections {
-            match self.connections.get(connection.required("ref")?) {
-                Some(&(_, other)) => self.network.link(port, other, 0.0, &connection.span())?,
-                None => dangling.push((id, port)),
-            }
+            let target = connection.required("ref")?.trim();
+            let other = match (self.connections.get(target), things.get(target)) {
+                (Some(&(_, other)), _) => other,
+                (None, None) => {
+                    dangling.push((id, port));
+                    continue;
+                }
+                // Some tools name the end of the track in place of the connection there.
+                (None, Some(&end)) if ends.contains_key(target) && end_marker(end).is_none() => {
+                    let why = "A connection that names the end of a track joins that end";
+                    self.network.notes.assume(why, id);
+                    ends[target]
+                }
+                (None, Some(&thing)) => {
+                    let name = end_marker(thing).map_or_else(
+                        || format!("a `{}`", thing.name()),
+                        |marker| format!("a `{}` with a `{}`", thing.name(), marker.name()),
+                    );
+                    let fault = format!("`ref` must name a connection, but `{target}` is {name}");
+                    return Err(connection.error(fault).also(&thing.span(), "this one").into());
+                }
+            };
+            self.network.link(port, other, 0.0, &connection.span())?;
         }
         for (id, port) in dangling {
             if self.network.beyond(port).is_none() {
-                self.network
-                    .notes
-                    .assume("An open end where a connection leads out of the file", id);
-                self.close(port, Part::Open, id);
+                let why = "An open end where a connection leads out of the file";
+                self.network.notes.assume(why, id);
+                self.close(port, Part::Open, id, Some(id));
+            }
+        }
+        for (end, port) in std::mem::take(&mut self.ends) {
+            if self.network.beyond(port).is_none() {
+                let marker = end_marker(end);
+                let label = Label::of(marker.unwrap_or(end));
+                if marker.is_none() {
+                    self.network
+                        .notes
+                        .assume("An open end where a track just stops", label.short());
+                }
+                let is_buffer = marker.is_some_and(|marker| marker.name() == "bufferStop");
+                let part = if is_buffer { Part::Buffer } else { Part::Open };
+                self.close(port, part, label.short(), marker.unwrap_or(end).attribute("id"));
             }
         }
         Ok(())
     }
-}
 
-fn needs_orientation(connection: Element) -> Error {
-    let fault =
-        connection.error("this connection does not say which way its branch leaves the track");
-    fault.help("its `orientation` must be incoming or outgoing; a slip has one of each").into()
+    fn close(&mut self, port: Port, part: Part, name: &str, id: Option<&str>) {
+        let node = self.network.close(port, part);
+        name.clone_into(&mut self.network.nodes[node].name);
+        self.network.mark(node, id);
+    }
 }

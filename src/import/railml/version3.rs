@@ -1,17 +1,17 @@
 //! railML 3: equipment located on the topology, and the interlocking's view of it.
 
-use std::collections::BTreeSet;
-
 use rustc_hash::FxHashMap;
 
 use super::line::Rank;
-use super::routes3::{ListedRoutes, reference};
+use super::naming::{Label, Naming};
+use super::routes::{self, ListedRoutes, SignalNames};
+use super::service::Service;
+use super::signals3::stop_signals;
 use super::topology3::{Spot, Topology};
-use super::{note_unread, number, short_name};
+use super::{circuits, is_set, note_unread, number};
 use crate::format::xml::Element;
 use crate::import::network::{Network, Part};
 use crate::source::Result;
-use crate::station::layout::SignalKind;
 
 /// The share of a net element within which a buffer stop or an open end is at its end.
 const AT_THE_END: f64 = 0.5;
@@ -19,10 +19,7 @@ const AT_THE_END: f64 = 0.5;
 struct Reader<'a, 'n> {
     network: &'n mut Network,
     topology: Topology<'a>,
-    /// The interlocking's `signalIL` for each `signalIS` that has one.
-    controls: FxHashMap<&'a str, Element<'a>>,
-    /// The layout's name for each `signalIS`.
-    signals: FxHashMap<&'a str, String>,
+    naming: Naming<'a>,
 }
 
 pub(super) fn read<'a>(
@@ -37,10 +34,17 @@ pub(super) fn read<'a>(
     let assets: Vec<Element> =
         root.children_named("interlocking").flat_map(Element::descendants).collect();
     let topology = Topology::read(topology, &track_lengths(&things), network)?;
-    let controls = assets.iter().filter(|asset| asset.name() == "signalIL");
-    let controls =
-        controls.filter_map(|&control| Some((reference(control, "refersTo")?, control))).collect();
-    let mut reader = Reader { network, topology, controls, signals: FxHashMap::default() };
+    let service = Service::read(infrastructure);
+    let named = |kinds: &[&str], among: &[Element<'a>]| -> Vec<Element<'a>> {
+        among.iter().copied().filter(|element| kinds.contains(&element.name())).collect()
+    };
+    let signals = named(&["signalIS"], &things);
+    let signals = stop_signals(&signals, &assets, &topology, &service, &mut network.notes)?;
+    let pieces = named(&["switchIS", "crossing", "levelCrossingIS"], &things);
+    let areas = named(&["tvdSection"], &assets);
+    let labels = pieces.iter().chain(&areas).map(|&element| Label::of(element));
+    let naming = Naming::among(labels.chain(signals.iter().map(|s| s.label)), &mut network.names);
+    let mut reader = Reader { network, topology, naming };
 
     let mut junctions = Vec::new();
     for &thing in things.iter().filter(|thing| matches!(thing.name(), "switchIS" | "crossing")) {
@@ -48,24 +52,36 @@ pub(super) fn read<'a>(
             junctions.push(thing);
         }
     }
-    reader.topology.join(&junctions, reader.network)?;
+    reader.topology.join(&junctions, &reader.naming, reader.network)?;
+    let mut signal_names = SignalNames::default();
+    for signal in &signals {
+        signal.put(&mut reader.topology, &reader.naming, &mut signal_names, reader.network)?;
+    }
     let mut unread = Vec::new();
     for &thing in &things {
         match thing.name() {
+            "signalIS" => continue,
             "switchIS" | "crossing" | "track" => {}
-            "signalIS" => reader.signal(thing)?,
             "bufferStop" => reader.close(thing, Part::Buffer)?,
-            "border" if matches!(thing.attribute("isOpenEnd"), Some("true" | "1")) => {
-                reader.close(thing, Part::Open)?
+            "border" if is_set(thing, "isOpenEnd") => reader.close(thing, Part::Open)?,
+            "trainDetectionElement" if is_detector(thing) && service.is_gone(thing) => {
+                service.leave_out(thing, &mut reader.network.notes);
+                continue;
             }
             "trainDetectionElement" if is_detector(thing) => reader.detector(thing)?,
             "levelCrossingIS" => reader.level_crossing(thing)?,
-            _ => unread.push(thing),
+            _ => {
+                unread.push(thing);
+                continue;
+            }
         }
+        service.take(thing, &mut reader.network.notes);
     }
-    let Reader { network, topology, signals, .. } = reader;
-    let routes = ListedRoutes::read(&assets, &signals, &topology.switches, &mut network.notes)?;
+    let Reader { network, topology, naming } = reader;
+    let routes =
+        routes::of_version3(&assets, &signal_names, &topology.switches, &mut network.notes);
     for line in topology.lines.into_values() {
+        service.take(line.element, &mut network.notes);
         for (port, side) in line.ends.into_iter().zip(["start", "end"]) {
             if network.beyond(port).is_none() {
                 network.close(port, Part::Open);
@@ -75,9 +91,10 @@ pub(super) fn read<'a>(
         }
         line.lay(network, 0.0, 1.0)?;
     }
-    network.name_detected_areas(&detected_areas(&assets));
+    network.find_circuits(&circuits(&areas, &naming)?);
     let rules = [
         "overlap",
+        "combinedRoute",
         "conflictingRoute",
         "routeRelation",
         "routeReleaseGroupAhead",
@@ -101,17 +118,6 @@ fn track_lengths<'a>(things: &[Element<'a>]) -> FxHashMap<&'a str, f64> {
     things.iter().filter(|thing| thing.name() == "track").filter_map(length).collect()
 }
 
-/// The name of each `tvdSection`, by the ids of what bounds it.
-fn detected_areas<'a>(assets: &[Element<'a>]) -> FxHashMap<BTreeSet<&'a str>, String> {
-    let area = |section: &Element<'a>| {
-        let bounds = section.children().filter(|child| child.name().starts_with("hasDemarcating"));
-        let bounds: BTreeSet<_> = bounds.filter_map(|bound| bound.attribute("ref")).collect();
-        Some((bounds, short_name(*section).ok()?.to_owned()))
-            .filter(|(bounds, _)| !bounds.is_empty())
-    };
-    assets.iter().rev().filter(|asset| asset.name() == "tvdSection").filter_map(area).collect()
-}
-
 /// Clearance points only mark a place, and a track circuit is a stretch, not a border.
 fn is_detector(thing: Element) -> bool {
     let kind = thing.attribute("type").unwrap_or_default();
@@ -123,6 +129,10 @@ fn is_detector(thing: Element) -> bool {
 }
 
 impl<'a> Reader<'a, '_> {
+    fn name(&mut self, thing: Element<'a>) -> String {
+        self.naming.keep(Label::of(thing), &mut self.network.names, &mut self.network.notes)
+    }
+
     /// The places of a thing that must have one.
     fn spots(&self, thing: Element<'a>) -> Result<Vec<Spot<'a>>> {
         let spots = self.topology.spots(thing)?;
@@ -130,7 +140,7 @@ impl<'a> Reader<'a, '_> {
             let fault = format!("this `{}` has no `spotLocation` on the track", thing.name());
             return Err(thing.error(fault).into());
         }
-        Ok(spots)
+        Ok(self.topology.distinct(spots))
     }
 
     /// Places a diamond that lies in the middle of two net elements. Says whether it is one.
@@ -142,7 +152,7 @@ impl<'a> Reader<'a, '_> {
         if one.end().is_some() && other.end().is_some() {
             return Ok(false);
         }
-        let name = self.network.keep_name(short_name(thing)?);
+        let name = self.name(thing);
         let node = self.topology.lines[one.line].node(self.network, Part::Diamond, &name, thing);
         for (spot, legs) in [(one, [0, 1]), (other, [2, 3])] {
             self.topology.lines[spot.line].put(spot.position, Rank::Diverging, node, legs);
@@ -159,90 +169,39 @@ impl<'a> Reader<'a, '_> {
         match candidates.iter().find(|&&port| self.network.beyond(port).is_none()) {
             Some(&port) => {
                 let node = self.network.close(port, part);
-                let name =
-                    if part == Part::Buffer { thing.required("id")? } else { short_name(thing)? };
-                name.clone_into(&mut self.network.nodes[node].name);
+                Label::of(thing).short().clone_into(&mut self.network.nodes[node].name);
+                self.network.mark(node, thing.attribute("id"));
             }
             None => {
                 let why = "Buffer stops and open ends where the track goes on or has ended already";
-                self.network.notes.leave_out(why, short_name(thing)?);
+                self.network.notes.leave_out(why, Label::of(thing).short());
             }
         }
         Ok(())
     }
 
     fn detector(&mut self, thing: Element<'a>) -> Result<()> {
-        let (spot, id) = (self.spots(thing)?[0], thing.required("id")?);
-        self.topology.lines[spot.line].put_spot(
-            self.network,
-            Part::Joint,
-            id,
-            thing,
-            spot.position,
-        );
+        let id = thing.required("id")?;
+        for Spot { line, position, .. } in self.spots(thing)? {
+            self.topology.lines[line].put_spot(self.network, Part::Joint, id, thing, position);
+        }
         Ok(())
     }
 
     fn level_crossing(&mut self, thing: Element<'a>) -> Result<()> {
         let protection = thing.child("protection").and_then(|p| p.attribute("hasActiveProtection"));
         if matches!(protection, Some("false" | "0")) {
-            self.network
-                .notes
-                .leave_out("Level crossings that have no active protection", short_name(thing)?);
+            self.network.notes.leave_out(
+                "Level crossings that have no active protection",
+                Label::of(thing).short(),
+            );
             return Ok(());
         }
         for spot in self.spots(thing)? {
-            let name = self.network.keep_name(short_name(thing)?);
+            let name = self.name(thing);
             let line = &mut self.topology.lines[spot.line];
             line.put_spot(self.network, Part::LevelCrossing, &name, thing, spot.position);
         }
         Ok(())
-    }
-
-    fn signal(&mut self, thing: Element<'a>) -> Result<()> {
-        let (id, given) = (thing.required("id")?, short_name(thing)?);
-        let Some(kind) = self.signal_kind(thing, id) else {
-            self.network.notes.leave_out("Distant signals and boards, which stop no train", given);
-            return Ok(());
-        };
-        let spot = self.spots(thing)?[0];
-        let directions: &[bool] = match spot.direction {
-            Some("normal") => &[true],
-            Some("reverse") => &[false],
-            Some("both") => &[true, false],
-            _ => {
-                let fault = "a signal needs an `applicationDirection`: normal, reverse or both";
-                return Err(thing.error(fault).into());
-            }
-        };
-        for &is_forward in directions {
-            let name = self.network.keep_name(given);
-            self.signals.entry(id).or_insert_with(|| name.clone());
-            let line = &mut self.topology.lines[spot.line];
-            line.put_signal(self.network, thing, (name, kind), spot.position, is_forward);
-        }
-        Ok(())
-    }
-
-    /// `None` for what stops no train.
-    fn signal_kind(&self, thing: Element, id: &str) -> Option<SignalKind> {
-        let control = self.controls.get(id);
-        let mut roles = thing
-            .children()
-            .map(Element::name)
-            .filter(|name| name.starts_with("is") && *name != "isValid")
-            .peekable();
-        let has_role = roles.peek().is_some();
-        let is_board =
-            has_role && !roles.any(|role| matches!(role, "isTrainMovementSignal" | "isEtcsSignal"));
-        let stated = thing.child("isTrainMovementSignal").and_then(|role| role.attribute("type"));
-        match control.and_then(|control| control.attribute("function")).or(stated) {
-            Some("distant" | "repeater") => None,
-            Some("shunting") => Some(SignalKind::Shunt),
-            Some("entry" | "home") => Some(SignalKind::Home),
-            Some("exit") => Some(SignalKind::Starter),
-            None if is_board && control.is_none() => None,
-            _ => Some(SignalKind::Main),
-        }
     }
 }

@@ -11,6 +11,7 @@ pub(super) use read::recognises;
 
 use self::read::Yard;
 use self::routes::Route;
+use super::names;
 use super::network::Network;
 use crate::explore::Settings;
 use crate::parallel;
@@ -65,11 +66,15 @@ impl Sriram {
         for route in &mut table.routes {
             route.signal = renaming.signals[&route.signal].clone();
             route.destination = renaming.labels[&route.destination].clone();
+            for track in route.tracks.iter_mut().chain(&mut route.overlap) {
+                *track = renaming.tracks[track].clone();
+            }
             for setting in &mut route.points {
                 setting.point = renaming.points[&setting.point].clone();
             }
         }
         let mut tables = table.tables();
+        names::fit_route_names(&mut tables.control, &mut network.notes);
         tables.control.iter_mut().for_each(|row| row.is_rigid = true);
         network.notes.assume(RIGID, "`rigid` in the column `release`");
         Ok(tables)

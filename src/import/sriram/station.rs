@@ -7,8 +7,9 @@ use crate::import::network::{Network, Part, Port, SectionName, Signal};
 use crate::source::{Diagnostic, Result};
 use crate::station::layout::{SignalKind, Statement};
 
-/// The layout's name for each of his, which differs only where he uses one name for two things.
+/// The layout's name for each of his, which differs where his does not fit a table, or names two things.
 pub(super) struct Renaming {
+    pub tracks: FxHashMap<String, String>,
     pub signals: FxHashMap<String, String>,
     pub points: FxHashMap<String, String>,
     pub labels: FxHashMap<String, String>,
@@ -20,6 +21,7 @@ pub(super) fn lay(yard: &Yard, network: &mut Network) -> Result<Renaming> {
         names.into_iter().map(|n| (n.clone(), network.keep_name(n))).collect()
     };
     let renaming = Renaming {
+        tracks: yard.tracks.keys().cloned().zip(tracks.iter().cloned()).collect(),
         signals: keep(yard.signals.keys().collect()),
         points: keep(yard.points.keys().collect()),
         labels: keep(yard.labels.keys().collect()),

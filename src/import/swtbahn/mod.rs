@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use self::yaml::Node;
+use super::names;
 use super::network::Network;
 use crate::source::{Diagnostic, Files, Result};
 use crate::station::Tables;
@@ -79,6 +80,7 @@ pub(super) fn read(
         network.notes.leave_out("Conflicts with routes that the table does not have", &item.name);
     }
     control.iter_mut().for_each(|row| row.conflicts.retain(|item| ids.contains(&item.name)));
+    names::fit_route_names(&mut control, &mut network.notes);
     Ok(Some(Tables { control, release: Vec::new() }))
 }
 

@@ -2,6 +2,9 @@
 
 mod generated;
 mod railml;
+mod railml_equipment;
+mod railml_routes;
+mod read_back;
 mod spreadsheets;
 mod sriram;
 mod swtbahn;
@@ -26,6 +29,44 @@ fn import_edited(source: &str, file: &str, old: &str, new: &str) -> (Scratch, Ra
     (scratch, ran)
 }
 
+/// An imported station, in the folder `out`.
+struct Station {
+    scratch: Scratch,
+    layout: String,
+    table: String,
+    /// What the import printed, with single spaces between its words.
+    said: String,
+}
+
+/// Imports one of the sources, after each replacement in turn.
+#[track_caller]
+fn edited(file: &str, edits: &[(&str, &str)]) -> Station {
+    let (scratch, file) = (sources(), format!("in/{file}"));
+    for (old, new) in edits {
+        let text = scratch.read(&file);
+        assert!(text.contains(old), "no `{old}` in {file}");
+        scratch.write(&file, text.replace(old, new));
+    }
+    let ran = scratch.run(&["import", &file, "-o", "out"]).exits(0);
+    let said = ran.stdout.split_whitespace().collect::<Vec<_>>().join(" ");
+    let (layout, table) = (scratch.read("out/layout.txt"), scratch.read("out/control-table.csv"));
+    Station { scratch, layout, table, said }
+}
+
+impl Station {
+    #[track_caller]
+    fn has(&self, lines: &[&str]) -> &Self {
+        assert_has_lines(&self.layout, lines);
+        self
+    }
+
+    #[track_caller]
+    fn notes(&self, text: &str) -> &Self {
+        assert!(self.said.contains(text), "no `{text}` in:\n{}", self.said);
+        self
+    }
+}
+
 #[track_caller]
 fn assert_has_lines(text: &str, lines: &[&str]) {
     for line in lines {
@@ -42,6 +83,21 @@ fn a_second_import_keeps_a_folder_that_was_edited() {
     scratch.write("out/control-table.csv", "mine");
     import().exits(2).says("name a new or empty folder");
     assert_eq!(scratch.read("out/control-table.csv"), "mine");
+    scratch.write("out/mine.props", "kept");
+    scratch.run(&["import", "in/loop.railml", "-o", "out", "--force"]).exits(0);
+    assert!(scratch.read("out/control-table.csv").starts_with("route,"));
+    assert_eq!(scratch.read("out/mine.props"), "kept");
+}
+
+#[test]
+fn an_unedited_import_gives_way_to_one_of_a_newer_source() {
+    let scratch = sources();
+    scratch.run(&["import", "in/loop.railml", "-o", "out"]).exits(0);
+    scratch.run(&["import", "in/fork.railml", "-o", "out"]).exits(0);
+    scratch.write("out/layout.txt", scratch.read("out/layout.txt") + "# mine\n");
+    scratch.run(&["import", "in/fork.railml", "-o", "out"]).exits(2).says("--force");
+    scratch.write("out/layout.txt", scratch.read("in/wayside.txt"));
+    scratch.run(&["import", "out/layout.txt", "-o", "out", "--force"]).exits(2).says("is an input");
 }
 
 #[test]

@@ -86,10 +86,16 @@ fn version_3_keeps_the_listed_routes_and_tells_each_difference() {
     scratch.run(&["import", "in/fork.railml", "-o", "out"]).exits(0);
     assert_eq!(
         scratch.read("out/control-table.csv").lines().skip(1).collect::<Vec<_>>(),
-        ["toSouth,A,S,,W1,G1 south south_2,"]
+        [
+            "toSouth,A,S,,W1,G1 south south_2,",
+            "N-north_2,N,north_2,,,north_2,",
+            "S-south_2,S,south_2,,,south_2,"
+        ]
     );
     let notes = scratch.read("out/import-notes.txt");
-    for note in ["no train:\n      V40\n", "are left out:\n      impossible\n", "south_2, A-N\n"] {
+    for note in
+        ["no train:\n      V40\n", "are left out:\n      impossible\n", "gives them:\n      A-N\n"]
+    {
         assert!(notes.contains(note), "{notes}");
     }
     scratch

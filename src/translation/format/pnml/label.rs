@@ -84,12 +84,14 @@ pub fn labels<'a>(owner: Element<'a>) -> impl Iterator<Item = Label<'a>> {
     let children = owner.children().map(move |child| label(child.name(), child, None));
     // By the standard a tool's own section holds no meaning, yet some tools keep these there.
     let sections = owner.children_named("toolspecific");
-    let private = sections.flat_map(|section| std::iter::once(section).chain(section.descendants()));
+    let private =
+        sections.flat_map(|section| std::iter::once(section).chain(section.descendants()));
     let private = private.flat_map(move |element| {
         let named = element.attribute("name").filter(|_| element.local_name() == "property");
         let name = element.attribute("key").or(named).unwrap_or(element.local_name());
         let attributes = element.all_attributes();
-        let attributes = attributes.map(move |(name, text)| label(split(name).1, element, Some(text)));
+        let attributes =
+            attributes.map(move |(name, text)| label(split(name).1, element, Some(text)));
         std::iter::once(label(name, element, None)).chain(attributes)
     });
     let is_arc = owner.attribute("source").is_some();

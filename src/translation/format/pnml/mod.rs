@@ -49,7 +49,8 @@ fn only_net<'a>(
     // IOPT-Tools wraps its PNML in this.
     let wrapped = root.child("pnml").filter(|_| root.name() == "Snoopy");
     if wrapped.is_some() {
-        let doubt = "this IOPT net is read as a place/transition net: one transition fires at a time";
+        let doubt =
+            "this IOPT net is read as a place/transition net: one transition fires at a time";
         warnings.push(Diagnostic::warning(doubt).at(&root.span()));
     }
     let root = wrapped.unwrap_or(root);
@@ -80,7 +81,10 @@ fn only_net<'a>(
             warnings.push(Diagnostic::warning(doubt).at(&net.span()));
         } else {
             let reader = NetReader::read(net, feature("isColored") == Some("false"));
-            read.push((net, reader.map_err(|error| wrapped.iter().fold(error, |e, _| of_iopt(e)))?));
+            read.push((
+                net,
+                reader.map_err(|error| wrapped.iter().fold(error, |e, _| of_iopt(e)))?,
+            ));
         }
     }
     let count = read.len();

@@ -185,11 +185,18 @@ impl<'a> NetReader<'a> {
             let label = Label { name, meaning: Meaning::Harmless, element, attribute };
             (is_exponential && (attribute.is_some() || child.is_some())).then(|| label.shown())
         };
-        if let Some(rate) = stated("rate").filter(|rate| rate.parse() == Ok(0.0) || rate.contains('#')) {
-            return Err(refusal(transition, &format!("timed: the rate `{rate}` can stop a transition")));
+        if let Some(rate) =
+            stated("rate").filter(|rate| rate.parse() == Ok(0.0) || rate.contains('#'))
+        {
+            return Err(refusal(
+                transition,
+                &format!("timed: the rate `{rate}` can stop a transition"),
+            ));
         }
         match stated("distribution").filter(|name| !plain(name).starts_with("exp")) {
-            Some(name) => Err(refusal(transition, &format!("timed: it has the distribution `{name}`"))),
+            Some(name) => {
+                Err(refusal(transition, &format!("timed: it has the distribution `{name}`")))
+            }
             None => Ok(()),
         }
     }
@@ -264,7 +271,9 @@ impl<'a> NetReader<'a> {
 }
 
 fn is_blank(element: Element<'_>) -> bool {
-    element.text().is_empty() && element.children().next().is_none() && element.attributes().next().is_none()
+    element.text().is_empty()
+        && element.children().next().is_none()
+        && element.attributes().next().is_none()
 }
 
 /// Refuses a node whose type is not one of the names for an ordinary one.

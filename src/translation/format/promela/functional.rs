@@ -5,7 +5,10 @@ use std::collections::BTreeSet;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::{Block, D_STEP_STATEMENTS, comment, conjunction, header, identifier, in_d_steps, runs, statements};
+use super::{
+    Block, D_STEP_STATEMENTS, comment, conjunction, header, identifier, in_d_steps, runs,
+    statements,
+};
 use crate::format::drawing::inscription;
 use crate::model::{
     Action, Choice, Claim, Condition, MAX_FIRINGS, PropertyKind, Role, System, TransitionId,
@@ -40,7 +43,10 @@ pub fn text(system: &System, start: &[u32], explored: bool) -> String {
     let mut choices =
         format!("    /* the initial step */\n    :: d_step {{ {at_start} -> chosen = 0 }}\n");
     let undo = starts().filter(|&(_, &value)| value != 0);
-    let undo = only_if("chosen == 0", undo.map(|(slot, _)| format!("{} = 0", writer.slots[slot])).collect());
+    let undo = only_if(
+        "chosen == 0",
+        undo.map(|(slot, _)| format!("{} = 0", writer.slots[slot])).collect(),
+    );
     let mut effects = Block::new();
     for (choice, number) in system.choices().into_iter().zip(1..).filter(|_| explored) {
         let (words, guard, effect) = writer.choice(choice);
@@ -95,7 +101,9 @@ impl<'a> Writer<'a> {
         // Past the limit, the event under way is still offered to every graph.
         let actions = system.transitions().map(|(_, t)| t.actions.len()).max().unwrap_or(0);
         let room = 1 + (MAX_FIRINGS + system.graphs.len() + 1) * actions;
-        text += &format!("\nhidden int queue[{room}], head, tail, event, external, fired, last, chosen;\n");
+        text += &format!(
+            "\nhidden int queue[{room}], head, tail, event, external, fired, last, chosen;\n"
+        );
         text += "hidden byte firing, reacting, in_range, confirmed;\n";
         for (index, property) in system.properties.iter().enumerate() {
             text += &format!("hidden byte {};\n", identifier("holds", index, &property.name));
@@ -157,10 +165,13 @@ impl<'a> Writer<'a> {
         let any_fired = if unprompted.is_empty() { "0" } else { "(last != 0)" };
         unprompted.push(format!("reacting = {any_fired}"));
         // Only now is it known which values any condition needs from before the step.
-        let remember = self.remembered.iter().map(|&slot| format!("was_{0} = {0}", self.slots[slot]));
+        let remember =
+            self.remembered.iter().map(|&slot| format!("was_{0} = {0}", self.slots[slot]));
         let reset = "head = 0; tail = 0; fired = 0; external = 0; reacting = 1".to_owned();
-        let opening: Block = undo.into_iter().chain(remember).chain([reset]).chain(effects).collect();
-        let blocks = offers.iter().map(|(_, block)| block).chain([&opening, &unprompted, &judgement]);
+        let opening: Block =
+            undo.into_iter().chain(remember).chain([reset]).chain(effects).collect();
+        let blocks =
+            offers.iter().map(|(_, block)| block).chain([&opening, &unprompted, &judgement]);
         let is_short = blocks.flatten().map(|s| statements(s)).sum::<usize>() < D_STEP_STATEMENTS;
         let run =
             |block: &Block| if is_short { block.join(";\n      ") } else { in_d_steps(block) };
@@ -186,7 +197,9 @@ impl<'a> Writer<'a> {
         for (index, property) in system.properties.iter().enumerate() {
             let holds = match (&property.claim, property.kind) {
                 (Claim::Stable, _) => format!("fired <= {MAX_FIRINGS}"),
-                (_, kind) if !matches!(kind, PropertyKind::Safety | PropertyKind::Functional) => continue,
+                (_, kind) if !matches!(kind, PropertyKind::Safety | PropertyKind::Functional) => {
+                    continue;
+                }
                 (Claim::Always(condition), _) => self.condition(condition, false),
                 (Claim::Never(condition), _) => format!("!({})", self.condition(condition, false)),
                 (Claim::Sometimes(_) | Claim::Temporal(_), _) => continue,

@@ -131,7 +131,9 @@ impl<'a> Element<'a> {
 
 /// A name's prefix, which may be empty, and the rest.
 pub fn split(name: &str) -> (&str, &str) {
-    name.bytes().position(|byte| byte == b':').map_or(("", name), |at| (&name[..at], &name[at + 1..]))
+    name.bytes()
+        .position(|byte| byte == b':')
+        .map_or(("", name), |at| (&name[..at], &name[at + 1..]))
 }
 
 /// Text made fit for an element or a quoted attribute.

@@ -34,7 +34,16 @@ struct Parser<'a> {
 pub fn document(source: &Arc<Source>) -> Result<Document> {
     let (nodes, attributes) = (Vec::new(), Vec::new());
     let document = Document { source: source.clone(), nodes, attributes, decoded: String::new() };
-    let mut parser = Parser { source, document, open: Vec::new(), written: Vec::new(), namespaces: FxHashMap::default(), declared: Vec::new(), home: String::new(), at: 0 };
+    let mut parser = Parser {
+        source,
+        document,
+        open: Vec::new(),
+        written: Vec::new(),
+        namespaces: FxHashMap::default(),
+        declared: Vec::new(),
+        home: String::new(),
+        at: 0,
+    };
     // Source and decoded texts share one range of 32-bit positions.
     if source.text.len() > 1 << 30 {
         return Err(parser.error("the text is longer than the limit of 1 GiB"));
@@ -90,7 +99,8 @@ impl<'a> Parser<'a> {
         if self.open.is_empty() {
             self.home = self.namespace(prefix).to_owned();
         }
-        let name = if prefix.is_empty() || self.namespace(prefix) == self.home { local } else { whole };
+        let name =
+            if prefix.is_empty() || self.namespace(prefix) == self.home { local } else { whole };
         let first = self.document.attributes.len();
         self.keep_attributes(prefix);
         let attributes = first as u32..self.document.attributes.len() as u32;

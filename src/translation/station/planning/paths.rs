@@ -54,11 +54,16 @@ pub(super) fn onward(layout: &Layout, leaves: EndId) -> Option<EndId> {
 }
 
 impl Path {
-    pub(super) fn sections(&self) -> impl DoubleEndedIterator<Item = usize> + ExactSizeIterator {
+    pub fn sections(&self) -> impl DoubleEndedIterator<Item = usize> + ExactSizeIterator {
         self.passages.iter().map(|passage| passage.enters.section)
     }
 
-    pub(super) fn last_end(&self, layout: &Layout) -> EndId {
+    /// How the points must lie, in the order in which a train meets them.
+    pub fn lies(&self) -> impl Iterator<Item = &Lie> {
+        self.passages.iter().flat_map(|passage| &passage.lies)
+    }
+
+    pub fn last_end(&self, layout: &Layout) -> EndId {
         self.passages.last().map_or(layout.signals[self.signal].at, |passage| passage.leaves)
     }
 
