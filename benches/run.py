@@ -160,7 +160,6 @@ def stations():
         ("`prove nets/nameche`", 3, "prove", nets / "nameche"),
         ("`prove`, three-train junction", 3, "prove", *flat),
         ("the same with `--certificate`", 3, "prove", *flat, "--certificate", "proof"),
-        ("`verify` of that certificate", 1, "verify", "proof"),
         ("`superfluous nets/double-junction`", 1, "superfluous", nets / "double-junction"),
         ("`prove --by-pairs`, SWTbahn `full` (162 routes)", 1, "prove", "full", "--by-pairs"),
     ):

@@ -1,5 +1,6 @@
 //! The engine and the scans held against a plain search with the plain interpreter.
 
+mod checker;
 mod random;
 
 use indexmap::IndexSet;

@@ -1,16 +1,21 @@
 //! The checker. With the plain interpreter alone it works out what the manifest ought to say, and
 //! then compares. A fault is a sentence that says what is wrong.
 
+mod packing;
 mod proof;
+mod sets;
 mod states;
 mod temporal;
 mod walk;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde_json::Value;
 
+#[cfg(test)]
+pub use sets::first_with;
 pub use states::States;
 
 use crate::certificate::nets::FlatNets;
@@ -23,7 +28,7 @@ use crate::model::{Claim, Model, PlaceTransitionNet, State, Stop};
 use crate::parallel;
 
 /// States that a thread takes at a time.
-const BATCH: usize = 1024;
+const BATCH: u32 = 1024;
 
 pub struct Checking<'a> {
     pub threads: usize,
@@ -132,6 +137,11 @@ fn by_parts(
     let found =
         Manifest::new(claimed.scope.clone(), results, postulates, claimed.omissions.clone());
     Ok(Manifest { parts, ..found })
+}
+
+fn ranges(whole: Range<u32>, length: u32) -> impl Iterator<Item = Range<u32>> {
+    let end = whole.end;
+    whole.step_by(length as usize).map(move |start| start..end.min(start.saturating_add(length)))
 }
 
 fn encoded_trees(certificate: &Certificate) -> Result<Vec<&[u8]>, String> {

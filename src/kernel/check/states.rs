@@ -1,18 +1,22 @@
 //! The states of a tree, worked out again from its edges and kept whole.
 
 use std::hash::BuildHasher;
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 use rustc_hash::FxBuildHasher;
 
-use super::{BATCH, Checking};
-use crate::interpreter::Interpreter;
+use super::packing::Packing;
+use super::{BATCH, Checking, ranges};
+use crate::interpreter::{Interpreter, Step};
 use crate::model::{Model, State, StateTree, StepId};
 use crate::parallel;
 
+/// No state has this number.
+const VACANT: u32 = u32::MAX;
+
 /// How a state was first reached.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Edge {
     pub parent: u32,
     pub step: StepId,
@@ -22,22 +26,11 @@ pub struct Edge {
 pub struct States {
     /// `edges[n]` leads to state `n + 1`.
     pub edges: Vec<Edge>,
-    slots: usize,
-    packed: Packed,
-    /// State numbers, found by the hash of the state and confirmed by its every byte.
-    numbers: HashTable<u32>,
-}
-
-/// Packed states, end to end.
-struct Packed {
-    bytes: Vec<u8>,
-    starts: Vec<usize>,
-}
-
-impl Packed {
-    fn get(&self, number: u32) -> &[u8] {
-        &self.bytes[self.starts[number as usize]..self.starts[number as usize + 1]]
-    }
+    pub packing: Packing,
+    /// The packed states, end to end.
+    words: Vec<u64>,
+    /// State numbers. Each lies at the hash of its state, or in the first vacant place after that.
+    table: Vec<AtomicU32>,
 }
 
 impl States {
@@ -46,71 +39,127 @@ impl States {
         tree: &StateTree,
         checking: &Checking<'_>,
     ) -> Result<Self, String> {
-        if tree.states() > u32::MAX.into() {
-            return Err(format!(
-                "the tree has more than the checker's limit of {} states",
-                u32::MAX
-            ));
+        if tree.states() > VACANT.into() {
+            return Err(format!("the tree has more than the checker's limit of {VACANT} states"));
         }
         let interpreter = Interpreter::for_judged_targets(model);
-        let initial = interpreter.initial_step().target;
         let edges = tree.edges().map(|edge| Edge { parent: edge.parent as u32, step: edge.step });
-        let mut states = Self {
-            edges: edges.collect(),
-            slots: initial.len(),
-            packed: Packed { bytes: Vec::new(), starts: vec![0] },
-            numbers: HashTable::with_capacity(tree.states() as usize),
-        };
-        if tree.states() > 0 {
-            states.add(&pack(&initial))?;
+        let packing = Packing::narrowest(model);
+        let mut states =
+            Self { edges: edges.collect(), packing, words: Vec::new(), table: Vec::new() };
+        while tree.states() > 0 && !states.follow_edges(&interpreter, checking)? {
+            states.packing = states.packing.widened();
         }
-        while u64::from(states.len()) < tree.states() {
-            (checking.progress)(&format!("rebuilding state {} of {}", states.len(), tree.states()));
-            let waiting = &states.edges[states.len() as usize - 1..];
-            let ready = waiting.partition_point(|edge| edge.parent < states.len());
-            let batches = waiting[..ready.min(64 * BATCH)].chunks(BATCH);
-            let reached = parallel::map(checking.threads, batches, |edges| {
-                let target = |edge: &Edge| interpreter.step(&states.get(edge.parent), edge.step);
-                edges.iter().map(|edge| Some(pack(&target(edge)?.target))).collect::<Vec<_>>()
-            });
-            for packed in reached.into_iter().flatten() {
-                let (child, Edge { parent, step }) =
-                    (states.len(), states.edges[states.len() as usize - 1]);
-                states.add(&packed.ok_or_else(|| {
-                    format!(
-                        "the edge into state {child} is not real: state {parent} has no step {step}"
-                    )
-                })?)?;
-            }
-        }
-        Ok(states)
+        let room = (2 * states.len() as usize).next_power_of_two();
+        states.table = std::iter::repeat_with(|| AtomicU32::new(VACANT)).take(room).collect();
+        let enter = |mut numbers: std::ops::Range<u32>| numbers.try_for_each(|n| states.enter(n));
+        let entered = parallel::map(checking.threads, ranges(0..states.len(), BATCH), enter);
+        entered.into_iter().collect::<Result<(), String>>().map(|()| states)
     }
 
-    fn add(&mut self, packed: &[u8]) -> Result<(), String> {
-        let (number, known) = (self.len(), &self.packed);
-        let hash_of = |&other: &u32| hash(known.get(other));
-        match self.numbers.entry(hash(packed), |&other| known.get(other) == packed, hash_of) {
-            Entry::Occupied(twin) => {
-                return Err(format!("states {} and {number} are the same", twin.get()));
+    /// Works out each state from its parent. False if one does not fit the packing.
+    fn follow_edges(
+        &mut self,
+        interpreter: &Interpreter<'_>,
+        checking: &Checking<'_>,
+    ) -> Result<bool, String> {
+        let count = self.edges.len() as u32 + 1;
+        self.words = Vec::with_capacity(count as usize * self.packing.words());
+        let mut fits = self.packing.pack(&interpreter.initial_step().target, &mut self.words);
+        while fits && self.len() < count {
+            let known = self.len();
+            (checking.progress)(&format!("rebuilding state {known} of {count}"));
+            let ready = 1 + self.edges.partition_point(|edge| edge.parent < known) as u32;
+            let children = ranges(known..ready.min(known.saturating_add(256 * BATCH)), BATCH);
+            let reached = parallel::map(checking.threads, children, |children| {
+                let (mut state, mut step) = (State::new(), Step::default());
+                let (mut words, mut fits) = (Vec::new(), true);
+                for child in children {
+                    let Edge { parent, step: id } = self.edges[child as usize - 1];
+                    self.packing.unpack(self.packed(parent), &mut state);
+                    if !interpreter.take(&state, id, &mut step) {
+                        return Err(format!(
+                            "the edge into state {child} is not real: state {parent} has no step {id}"
+                        ));
+                    }
+                    fits &= self.packing.pack(&step.target, &mut words);
+                }
+                Ok((words, fits))
+            });
+            for batch in reached {
+                let (words, all_fit) = batch?;
+                self.words.extend(words);
+                fits &= all_fit;
             }
-            Entry::Vacant(room) => room.insert(number),
-        };
-        self.packed.bytes.extend(packed);
-        self.packed.starts.push(self.packed.bytes.len());
+        }
+        Ok(fits)
+    }
+
+    fn enter(&self, number: u32) -> Result<(), String> {
+        for place in self.places_for(self.packed(number)) {
+            match place.compare_exchange(VACANT, number, Relaxed, Relaxed) {
+                Ok(_) => break,
+                Err(twin) if self.is(twin, self.packed(number)) => {
+                    return Err(format!(
+                        "states {} and {} are the same",
+                        twin.min(number),
+                        twin.max(number)
+                    ));
+                }
+                Err(_) => {}
+            }
+        }
         Ok(())
     }
 
+    /// Endless, but at least half of the table is vacant.
+    fn places_for(&self, packed: &[u64]) -> impl Iterator<Item = &AtomicU32> {
+        let first = FxBuildHasher.hash_one(packed) as usize >> 1;
+        (first..).map(|at| &self.table[at & (self.table.len() - 1)])
+    }
+
     pub fn len(&self) -> u32 {
-        (self.packed.starts.len() - 1) as u32
+        (self.words.len() / self.packing.words()) as u32
+    }
+
+    pub fn packed(&self, number: u32) -> &[u64] {
+        &self.words[number as usize * self.packing.words()..][..self.packing.words()]
     }
 
     pub fn get(&self, number: u32) -> State {
-        unpack(self.packed.get(number), self.slots)
+        let mut state = State::new();
+        self.packing.unpack(self.packed(number), &mut state);
+        state
     }
 
     pub fn find(&self, state: &[u32]) -> Option<u32> {
-        let packed = pack(state);
-        self.numbers.find(hash(&packed), |&number| self.packed.get(number) == packed).copied()
+        let mut packed = Vec::new();
+        self.packing.pack(state, &mut packed).then(|| self.find_packed(&packed))?
+    }
+
+    /// Looks for many packed states at once, so that the waits for memory overlap.
+    pub fn find_each(&self, words: &[u64]) -> Vec<Option<u32>> {
+        let each = || words.chunks(self.packing.words());
+        let first_place = |packed| self.places_for(packed).next().map(|place| place.load(Relaxed));
+        let mut found: Vec<Option<u32>> = each().map(first_place).collect();
+        for (guess, packed) in found.iter_mut().zip(each()) {
+            *guess = guess.filter(|&number| number != VACANT && self.is(number, packed));
+        }
+        found
+            .into_iter()
+            .zip(each())
+            .map(|(sure, own)| sure.or_else(|| self.find_packed(own)))
+            .collect()
+    }
+
+    fn is(&self, number: u32, packed: &[u64]) -> bool {
+        self.packed(number).iter().zip(packed).fold(0, |differing, (a, b)| differing | a ^ b) == 0
+    }
+
+    /// The hash only says where to look: a state is confirmed by its every bit.
+    fn find_packed(&self, packed: &[u64]) -> Option<u32> {
+        let numbers = self.places_for(packed).map(|place| place.load(Relaxed));
+        numbers.take_while(|&number| number != VACANT).find(|&n| self.is(n, packed))
     }
 
     /// The steps from the initial state to a state.
@@ -123,63 +172,5 @@ impl States {
         }
         steps.reverse();
         steps
-    }
-}
-
-fn hash(packed: &[u8]) -> u64 {
-    FxBuildHasher.hash_one(packed)
-}
-
-/// A byte that says that the value follows in four bytes.
-const LARGE: u8 = u8::MAX;
-
-/// For each 32 slots: a bit for each that is not zero, then the values of those.
-fn pack(state: &[u32]) -> Vec<u8> {
-    let mut packed = Vec::with_capacity(state.len() + 8);
-    for slots in state.chunks(32) {
-        let mut used =
-            slots.iter().rev().fold(0u32, |used, &value| used << 1 | u32::from(value != 0));
-        packed.extend(used.to_le_bytes());
-        while used != 0 {
-            let value = slots[used.trailing_zeros() as usize];
-            packed.push(value.min(LARGE.into()) as u8);
-            if value >= LARGE.into() {
-                packed.extend(value.to_le_bytes());
-            }
-            used &= used - 1;
-        }
-    }
-    packed
-}
-
-fn unpack(packed: &[u8], slots: usize) -> State {
-    let mut bytes = packed.iter().copied();
-    let mut number = |length: u32| {
-        (0..length).zip(&mut bytes).map(|(at, b)| u32::from(b) << (8 * at)).sum::<u32>()
-    };
-    let mut state = vec![0; slots];
-    for slots in state.chunks_mut(32) {
-        let mut used: u32 = number(4);
-        while used != 0 {
-            let small = number(1);
-            slots[used.trailing_zeros() as usize] =
-                if small == u32::from(LARGE) { number(4) } else { small };
-            used &= used - 1;
-        }
-    }
-    state
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn packing_loses_nothing() {
-        let mut random = fastrand::Rng::with_seed(5);
-        let values = [0, 0, 0, 1, 2, 254, 255, 256, 65_536, u32::MAX];
-        for slots in 0..200 {
-            let state: Vec<u32> =
-                (0..slots).map(|_| values[random.usize(..values.len())]).collect();
-            assert_eq!(super::unpack(&super::pack(&state), slots), state);
-        }
     }
 }

@@ -6,9 +6,9 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::states::{Edge, States};
-use super::{BATCH, Checking};
-use crate::interpreter::Interpreter;
-use crate::model::{Model, StepId, TransitionId};
+use super::{BATCH, Checking, ranges, sets};
+use crate::interpreter::{Interpreter, Step};
+use crate::model::{Model, State, StepId, TransitionId};
 use crate::parallel;
 
 /// What the steps out of a run of states showed.
@@ -37,7 +37,7 @@ impl Walker<'_> {
         let interpreters =
             (Interpreter::new(self.model), Interpreter::for_judged_targets(self.model));
         let mut whole = Walk::default();
-        for round in ranges(0..expanded, 64 * BATCH) {
+        for round in ranges(0..expanded, 256 * BATCH) {
             (checking.progress)(&format!(
                 "taking every step out of state {} of {expanded}",
                 round.start
@@ -56,55 +56,109 @@ impl Walker<'_> {
         sources: Range<u32>,
     ) -> Result<Walk, String> {
         let (states, mut walk) = (self.states, Walk::default());
+        let first_child =
+            |source| 1 + states.edges.partition_point(|edge| edge.parent < source) as u32;
         // A breadth-first search would meet this state next.
-        let mut unmet = 1 + states.edges.partition_point(|edge| edge.parent < sources.start) as u32;
+        let mut unmet = first_child(sources.start);
+        // A later state that flags the same property could say nothing new.
+        let suspects = match judging_steps {
+            Interpreter::Functional(nets) => sets::first_with(
+                nets.system,
+                &nets.skipped,
+                states,
+                unmet..first_child(sources.end),
+            ),
+            Interpreter::PlaceTransition(_) => Vec::new(),
+        };
+        let (mut state, mut step, mut ids) = (State::new(), Step::default(), Vec::new());
+        let mut taken = vec![false; judging_all.step_count() as usize];
+        // The steps outside the tree whose targets must be looked for, and those targets.
+        let (mut crossing, mut targets) = (Vec::new(), Vec::new());
         for source in sources {
-            let (state, before) = (states.get(source), walk.transitions);
-            for (id, mut step) in judging_steps.steps(&state) {
+            let before = walk.transitions;
+            states.packing.unpack(states.packed(source), &mut state);
+            judging_steps.list_steps(&state, &mut ids);
+            for &id in &ids {
                 let edge = Edge { parent: source, step: id };
                 let is_in_tree = states.edges.get(unmet as usize - 1) == Some(&edge);
-                let found = match () {
-                    () if is_in_tree => Some(unmet),
-                    () if step.target == state => Some(source),
-                    () => states.find(&step.target),
-                };
-                // A state was judged on the step that first reached it.
-                if found.is_none_or(|target| target >= unmet) {
-                    step = judging_all.step(&state, id).expect("both take the same steps");
+                let is_suspect = is_in_tree && suspects.contains(&unmet);
+                let interpreter = if is_suspect { judging_all } else { judging_steps };
+                if !interpreter.take(&state, id, &mut step) {
+                    continue;
                 }
-                let wrong = |what: &str| Err(format!("step {id} out of state {source} {what}"));
-                match (step.stored, found) {
-                    (true, Some(_)) if is_in_tree => unmet += 1,
-                    (true, Some(target)) if target < unmet => {}
-                    (true, Some(_)) => {
-                        return wrong("is the first way to its target, yet is not in the tree");
-                    }
-                    (true, None) => return wrong("leads to a state that the tree does not hold"),
-                    (false, _) if is_in_tree => {
-                        return wrong("is in the tree, yet breaks a property");
-                    }
-                    (false, _) if step.flagged.is_empty() => return wrong("overflows a place"),
-                    (false, _) => {}
-                }
-                walk.arcs.extend(
-                    found.filter(|_| self.wants_arcs && step.stored).map(|target| (source, target)),
-                );
                 walk.transitions += 1;
-                walk.taken.insert(id);
-                walk.fired.extend(step.fired);
-                for property in step.flagged {
-                    walk.flagged.entry(property).or_insert(edge);
+                taken[id as usize] = true;
+                step.fired.iter().for_each(|&fired| _ = walk.fired.insert(fired));
+                walk.flag(&step, edge);
+                match (step.stored, is_in_tree) {
+                    (true, true) => {
+                        walk.arcs.extend(self.wants_arcs.then_some((source, unmet)));
+                        unmet += 1;
+                    }
+                    (true, false) if step.target == state => {
+                        walk.arcs.extend(self.wants_arcs.then_some((source, source)));
+                    }
+                    (true, false) => {
+                        let fits = states.packing.pack(&step.target, &mut targets);
+                        crossing.push((edge, unmet, fits));
+                    }
+                    (false, true) => {
+                        return Err(wrong(edge, "is in the tree, yet breaks a property"));
+                    }
+                    (false, false) if step.flagged.is_empty() => {
+                        return Err(wrong(edge, "overflows a place"));
+                    }
+                    (false, false) => walk.cut_off(judging_all, &state, edge, None)?,
                 }
             }
             walk.deadlocks += u64::from(walk.transitions == before);
         }
+        for ((edge, unmet, fits), found) in crossing.into_iter().zip(states.find_each(&targets)) {
+            match found.filter(|_| fits) {
+                Some(target) if target < unmet => {
+                    walk.arcs.extend(self.wants_arcs.then_some((edge.parent, target)));
+                }
+                found => walk.cut_off(judging_all, &states.get(edge.parent), edge, found)?,
+            }
+        }
+        walk.taken = (0..).zip(taken).filter_map(|(id, taken)| taken.then_some(id)).collect();
         walk.arcs.sort_unstable();
         walk.arcs.dedup();
         Ok(walk)
     }
 }
 
+fn wrong(edge: Edge, what: &str) -> String {
+    format!("step {} out of state {} {what}", edge.step, edge.parent)
+}
+
 impl Walk {
+    fn flag(&mut self, step: &Step, edge: Edge) {
+        for &property in &step.flagged {
+            let first = self.flagged.entry(property).or_insert(edge);
+            *first = edge.min(*first);
+        }
+    }
+
+    /// Judges in full a step that leads to no state met so far, and so must break a property.
+    fn cut_off(
+        &mut self,
+        judging_all: &Interpreter<'_>,
+        source: &[u32],
+        edge: Edge,
+        target: Option<u32>,
+    ) -> Result<(), String> {
+        let step = judging_all.step(source, edge.step).expect("both take the same steps");
+        self.flag(&step, edge);
+        match (step.stored, target) {
+            (false, _) => Ok(()),
+            (true, Some(_)) => {
+                Err(wrong(edge, "is the first way to its target, yet is not in the tree"))
+            }
+            (true, None) => Err(wrong(edge, "leads to a state that the tree does not hold")),
+        }
+    }
+
     fn append(&mut self, later: Self) {
         self.transitions += later.transitions;
         self.deadlocks += later.deadlocks;
@@ -115,9 +169,4 @@ impl Walk {
         self.taken.extend(later.taken);
         self.arcs.extend(later.arcs);
     }
-}
-
-fn ranges(whole: Range<u32>, length: usize) -> impl Iterator<Item = Range<u32>> {
-    let end = whole.end;
-    whole.step_by(length).map(move |start| start..end.min(start.saturating_add(length as u32)))
 }

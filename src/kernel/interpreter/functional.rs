@@ -1,21 +1,24 @@
 //! One step of functional nets: the choice, the reaction, the observers, the judgement.
 
-use std::collections::VecDeque;
-
-use rustc_hash::FxHashMap;
-
 use super::{Step, cuts_off};
 use crate::model::{
-    Action, Choice, Claim, Condition, MAX_FIRINGS, Role, STABLE, System, TransitionId, Trigger,
+    Action, Choice, Claim, Condition, MAX_FIRINGS, Role, STABLE, StepId, System, TransitionId,
+    Trigger,
 };
 
 pub struct FunctionalInterpreter<'a> {
     pub system: &'a System,
     pub choices: Vec<Choice>,
-    /// The properties that steps are judged on.
-    judged: Vec<usize>,
+    /// For each environment: its slot, and for each place the steps that leave it.
+    leaving: Vec<(usize, Vec<Vec<StepId>>)>,
+    /// The number of the first step that no environment takes.
+    first_free: StepId,
+    /// The properties that steps are judged on: the index, a condition, and the truth that flags.
+    judged: Vec<(usize, &'a Condition, bool)>,
+    /// Those that are left to the caller.
+    pub skipped: Vec<(usize, &'a Condition, bool)>,
     /// The nets' transitions that list each trigger, in file order, as are the next two.
-    triggered: FxHashMap<Trigger, Vec<Candidate<'a>>>,
+    triggered: ByTrigger<Vec<Candidate<'a>>>,
     /// The nets' transitions without `on`.
     spontaneous: Vec<Candidate<'a>>,
     observing: Vec<Candidate<'a>>,
@@ -29,6 +32,36 @@ struct Candidate<'a> {
     slot: usize,
     from: u32,
     condition: &'a Condition,
+}
+
+/// One item for each trigger: the messages, the events, the timers, then each variable's values.
+struct ByTrigger<T> {
+    all: Vec<T>,
+    events: usize,
+    timers: usize,
+    variables: Vec<usize>,
+}
+
+impl<T: Clone> ByTrigger<T> {
+    fn new(system: &System, blank: T) -> Self {
+        let events = system.messages.len();
+        let timers = events + system.events.len();
+        let (mut count, mut variables) = (timers + system.timers.len(), Vec::new());
+        for variable in &system.variables {
+            variables.push(count);
+            count += variable.values.len();
+        }
+        Self { all: vec![blank; count], events, timers, variables }
+    }
+
+    fn place_of(&self, trigger: Trigger) -> usize {
+        match trigger {
+            Trigger::Message(message) => message,
+            Trigger::Event(event) => self.events + event,
+            Trigger::Expires(timer) => self.timers + timer,
+            Trigger::Becomes { variable, value } => self.variables[variable] + value as usize,
+        }
+    }
 }
 
 /// What a condition is read against.
@@ -45,9 +78,17 @@ impl<'a> Moment<'a> {
         Self { before: state, event: None, now: state }
     }
 
-    /// Most conditions are one test, so these are read without a call.
     #[inline(always)]
     pub fn satisfies(&self, system: &System, condition: &Condition) -> bool {
+        match condition {
+            Condition::All(parts) => parts.iter().all(|part| self.test(system, part)),
+            _ => self.test(system, condition),
+        }
+    }
+
+    /// Most conditions are one test or a row of tests, so these are read without a call.
+    #[inline(always)]
+    fn test(&self, system: &System, condition: &Condition) -> bool {
         match condition {
             Condition::Is { variable, value } => self.now[*variable] == *value,
             Condition::At { graph, place } => self.now[system.graph_slot(*graph)] == *place,
@@ -58,10 +99,11 @@ impl<'a> Moment<'a> {
     fn evaluate(&self, system: &System, condition: &Condition) -> bool {
         match condition {
             Condition::Constant(truth) => *truth,
-            Condition::Is { .. } | Condition::At { .. } => self.satisfies(system, condition),
+            Condition::Is { .. } | Condition::At { .. } | Condition::All(_) => {
+                self.satisfies(system, condition)
+            }
             Condition::Running(timer) => self.now[system.timer_slot(*timer)] == 1,
             Condition::Not(inner) => !self.satisfies(system, inner),
-            Condition::All(parts) => parts.iter().all(|part| self.satisfies(system, part)),
             Condition::Any(parts) => parts.iter().any(|part| self.satisfies(system, part)),
             Condition::Before(inner) => Moment::of(self.before).satisfies(system, inner),
             Condition::Event(trigger) => self.event == Some(*trigger),
@@ -71,7 +113,7 @@ impl<'a> Moment<'a> {
 
 impl<'a> FunctionalInterpreter<'a> {
     pub fn new(system: &'a System) -> Self {
-        let mut triggered: FxHashMap<Trigger, Vec<Candidate<'a>>> = FxHashMap::default();
+        let mut triggered = ByTrigger::new(system, Vec::new());
         let (mut spontaneous, mut observing) = (Vec::new(), Vec::new());
         for (id, transition) in system.transitions() {
             let (slot, condition) = (system.graph_slot(id.graph), &transition.condition);
@@ -82,41 +124,78 @@ impl<'a> FunctionalInterpreter<'a> {
                 Role::Net if transition.triggers.is_empty() => spontaneous.push(candidate),
                 Role::Net => {
                     for &trigger in &transition.triggers {
-                        triggered.entry(trigger).or_default().push(candidate);
+                        let at = triggered.place_of(trigger);
+                        triggered.all[at].push(candidate);
                     }
                 }
             }
         }
-        let judged = (0..system.properties.len()).collect();
-        Self { system, choices: system.choices(), judged, triggered, spontaneous, observing }
+        let choices = system.choices();
+        let (mut leaving, mut first_free) = (Vec::new(), 0);
+        for (graph, own) in
+            system.graphs.iter().enumerate().filter(|(_, g)| g.role == Role::Environment)
+        {
+            let mut by_place = vec![Vec::new(); own.places.len()];
+            for transition in &own.transitions {
+                by_place[transition.from as usize].push(first_free);
+                first_free += 1;
+            }
+            leaving.push((system.graph_slot(graph), by_place));
+        }
+        let judged = system.properties.iter().enumerate().filter_map(|(index, property)| {
+            match &property.claim {
+                Claim::Always(condition) => Some((index, condition, false)),
+                Claim::Never(condition) | Claim::Sometimes(condition) => {
+                    Some((index, condition, true))
+                }
+                Claim::Stable | Claim::Temporal(_) => None,
+            }
+        });
+        let (judged, skipped) = (judged.collect(), Vec::new());
+        Self {
+            system,
+            choices,
+            leaving,
+            first_free,
+            judged,
+            skipped,
+            triggered,
+            spontaneous,
+            observing,
+        }
     }
 
     /// Stops judging the properties that read nothing but the state which a step reaches.
     pub(super) fn skip_state_properties(&mut self) {
-        self.judged.retain(|&index| {
+        (self.judged, self.skipped) = self.judged.iter().partition(|(_, condition, _)| {
             let mut reads_the_step = false;
-            if let Claim::Always(condition)
-            | Claim::Never(condition)
-            | Claim::Sometimes(condition) = &self.system.properties[index].claim
-            {
-                condition.walk(&mut |part| {
-                    reads_the_step |= matches!(part, Condition::Before(_) | Condition::Event(_));
-                });
-            }
+            condition.walk(&mut |part| {
+                reads_the_step |= matches!(part, Condition::Before(_) | Condition::Event(_));
+            });
             reads_the_step
         });
     }
 
     pub fn initial_step(&self, declared: &[u32]) -> Step {
-        Run::leaving(self, declared).finish()
+        let mut step = Step::default();
+        Run::leaving(self, declared, &mut step).finish();
+        step
+    }
+
+    /// Lists, rising, the steps that a state may have: all but those whose token is elsewhere.
+    pub(super) fn list_steps(&self, state: &[u32], list: &mut Vec<StepId>) {
+        for (slot, by_place) in &self.leaving {
+            list.extend(&by_place[state[*slot] as usize]);
+        }
+        list.extend(self.first_free..self.choices.len() as StepId);
     }
 
     /// Takes the step that begins with a choice, if the state allows that choice.
-    pub fn step(&self, state: &[u32], choice: Choice) -> Option<Step> {
+    pub(super) fn take(&self, state: &[u32], choice: Choice, step: &mut Step) -> bool {
         if !self.allows(state, choice) {
-            return None;
+            return false;
         }
-        let mut run = Run::leaving(self, state);
+        let mut run = Run::leaving(self, state, step);
         match choice {
             Choice::Environment(id) => run.fire(id),
             Choice::Free(Trigger::Becomes { variable, value }) => {
@@ -124,12 +203,14 @@ impl<'a> FunctionalInterpreter<'a> {
             }
             Choice::Free(Trigger::Message(message)) => run.act(Action::Send(message)),
             Choice::Free(Trigger::Expires(timer)) => run.act(Action::Expire(timer)),
-            Choice::Free(Trigger::Event(_)) => return None,
+            Choice::Free(Trigger::Event(_)) => return false,
         }
-        run.step.event = run.queue.front().copied();
-        Some(run.finish())
+        run.step.event = run.step.raised.first().copied();
+        run.finish();
+        true
     }
 
+    #[inline(always)]
     fn allows(&self, state: &[u32], choice: Choice) -> bool {
         let system = self.system;
         let runs = |timer| state[system.timer_slot(timer)] == 1;
@@ -152,32 +233,33 @@ struct Run<'a> {
     nets: &'a FunctionalInterpreter<'a>,
     system: &'a System,
     before: &'a [u32],
-    queue: VecDeque<Trigger>,
-    step: Step,
+    step: &'a mut Step,
 }
 
 impl<'a> Run<'a> {
-    fn leaving(nets: &'a FunctionalInterpreter<'a>, before: &'a [u32]) -> Self {
-        let step = Step { target: before.to_vec(), ..Step::default() };
-        Self { nets, system: nets.system, before, queue: VecDeque::new(), step }
+    fn leaving(nets: &'a FunctionalInterpreter<'a>, before: &'a [u32], step: &'a mut Step) -> Self {
+        step.restart_from(before);
+        Self { nets, system: nets.system, before, step }
     }
 
-    fn finish(mut self) -> Step {
-        if !self.react() {
+    fn finish(&mut self) {
+        if self.react() {
+            self.offer(&self.nets.observing);
+            self.judge();
+        } else {
             self.step.flagged.push(STABLE);
-            return self.step;
         }
-        self.offer(&self.nets.observing);
-        self.judge();
-        self.step
     }
 
     /// Runs rules 1 and 2 until neither applies. False if that takes too many firings.
     fn react(&mut self) -> bool {
         let limit = self.step.fired.len() + MAX_FIRINGS;
+        // The queue is the raised events from this one on.
+        let mut next = 0;
         while self.step.fired.len() <= limit {
-            if let Some(event) = self.queue.pop_front() {
-                self.offer(self.nets.triggered.get(&event).map_or(&[], Vec::as_slice));
+            if let Some(&event) = self.step.raised.get(next) {
+                next += 1;
+                self.offer(&self.nets.triggered.all[self.nets.triggered.place_of(event)]);
             } else if let Some(first) = self.nets.spontaneous.iter().find(|c| self.is_enabled(c)) {
                 self.fire(first.id);
             } else {
@@ -189,21 +271,16 @@ impl<'a> Run<'a> {
 
     fn judge(&mut self) {
         self.step.stored = true;
-        for &index in &self.nets.judged {
-            let property = &self.system.properties[index];
-            let flagged = match &property.claim {
-                Claim::Always(condition) => !self.holds(condition),
-                Claim::Never(condition) | Claim::Sometimes(condition) => self.holds(condition),
-                Claim::Stable | Claim::Temporal(_) => false,
-            };
-            if flagged {
+        for &(index, condition, flagging) in &self.nets.judged {
+            if self.holds(condition) == flagging {
                 self.step.flagged.push(index);
-                self.step.stored &= !cuts_off(property.kind);
+                self.step.stored &= !cuts_off(self.system.properties[index].kind);
             }
         }
     }
 
     /// Each graph in turn fires the first of its candidates that is enabled at that moment.
+    #[inline(always)]
     fn offer(&mut self, candidates: &[Candidate<'_>]) {
         let mut has_fired = None;
         for candidate in candidates {
@@ -214,12 +291,12 @@ impl<'a> Run<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn is_enabled(&self, candidate: &Candidate<'_>) -> bool {
         self.step.target[candidate.slot] == candidate.from && self.holds(candidate.condition)
     }
 
-    #[inline]
+    #[inline(always)]
     fn holds(&self, condition: &Condition) -> bool {
         let moment = Moment { before: self.before, event: self.step.event, now: &self.step.target };
         moment.satisfies(self.system, condition)
@@ -243,6 +320,6 @@ impl<'a> Run<'a> {
             Action::Stop(timer) | Action::Expire(timer) => state[self.system.timer_slot(timer)] = 0,
             Action::Emit(_) | Action::Send(_) => {}
         }
-        self.queue.extend(action.raises());
+        self.step.raised.extend(action.raises());
     }
 }

@@ -12,12 +12,26 @@ use crate::model::{Model, PlaceTransitionNet, PropertyKind, State, StepId, Trans
 pub struct Step {
     pub target: State,
     pub event: Option<Trigger>,
+    /// Every event of the step, in the order of raising.
+    pub raised: Vec<Trigger>,
     /// In firing order: the environment's transition, the reaction, the observers.
     pub fired: Vec<TransitionId>,
     /// The properties that this step breaks and the `reachable` ones that it satisfies, rising.
     pub flagged: Vec<usize>,
     /// Whether the target is kept: no safety or functional property is broken.
     pub stored: bool,
+}
+
+impl Step {
+    /// Makes it a step out of `state` in which nothing has happened yet.
+    fn restart_from(&mut self, state: &[u32]) {
+        self.target.clear();
+        self.target.extend_from_slice(state);
+        self.raised.clear();
+        self.fired.clear();
+        self.flagged.clear();
+        (self.event, self.stored) = (None, false);
+    }
 }
 
 /// The plain interpreter for either kind of net.
@@ -70,12 +84,30 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Takes a step, or gives `None` if the state has no such step.
-    pub fn step(&self, state: &[u32], step: StepId) -> Option<Step> {
+    pub fn step(&self, state: &[u32], id: StepId) -> Option<Step> {
+        let mut step = Step::default();
+        self.take(state, id, &mut step).then_some(step)
+    }
+
+    /// The same into the memory of an earlier step. False if the state has no such step.
+    pub fn take(&self, state: &[u32], id: StepId, step: &mut Step) -> bool {
+        let at = id as usize;
         match self {
-            Self::Functional(nets) => nets.step(state, *nets.choices.get(step as usize)?),
-            Self::PlaceTransition(net) => {
-                place_transition::fire(net, net.transitions.get(step as usize)?, state)
+            Self::Functional(nets) => {
+                nets.choices.get(at).is_some_and(|&c| nets.take(state, c, step))
             }
+            Self::PlaceTransition(net) => {
+                net.transitions.get(at).is_some_and(|t| place_transition::fire(net, t, state, step))
+            }
+        }
+    }
+
+    /// Fills a list, rising, with every step that a state has, and perhaps some that it has not.
+    pub fn list_steps(&self, state: &[u32], list: &mut Vec<StepId>) {
+        list.clear();
+        match self {
+            Self::Functional(nets) => nets.list_steps(state, list),
+            Self::PlaceTransition(_) => list.extend(0..self.step_count()),
         }
     }
 

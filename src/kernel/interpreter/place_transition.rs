@@ -5,23 +5,29 @@ use crate::model::{PlaceTransitionNet, PtTransition};
 
 /// Fires a transition if it is enabled. A marking with more tokens in a place than a `u32` counts
 /// is not stored, so no set of states that leads to one is closed.
-pub fn fire(net: &PlaceTransitionNet, transition: &PtTransition, marking: &[u32]) -> Option<Step> {
+pub fn fire(
+    net: &PlaceTransitionNet,
+    transition: &PtTransition,
+    marking: &[u32],
+    step: &mut Step,
+) -> bool {
     let supplied = transition.takes.iter().all(|&(place, weight)| marking[place] >= weight);
     let inhibited = transition.inhibitors.iter().any(|&(place, weight)| marking[place] >= weight);
     if !supplied || inhibited {
-        return None;
+        return false;
     }
-    let mut step = Step { target: marking.to_vec(), stored: true, ..Step::default() };
+    step.restart_from(marking);
+    step.stored = true;
     for &(place, weight) in &transition.takes {
         step.target[place] -= weight;
     }
     for &(place, weight) in &transition.gives {
         let tokens = u64::from(step.target[place]) + u64::from(weight);
         if net.places[place].capacity.is_some_and(|capacity| tokens > u64::from(capacity)) {
-            return None;
+            return false;
         }
         step.stored &= tokens <= u64::from(u32::MAX);
         step.target[place] = u32::try_from(tokens).unwrap_or(u32::MAX);
     }
-    Some(step)
+    true
 }

@@ -3,7 +3,9 @@
 mod checkpoints;
 mod cluster;
 mod examples;
+mod library;
 mod limits;
+mod outputs;
 
 const JUNCTION: [&str; 2] = ["nets/examples/junction.fpn", "properties/examples/junction.props"];
 const FAULTY_JUNCTION: [&str; 2] = ["nets/examples/junction-wrong-point.fpn", JUNCTION[1]];
