@@ -1,6 +1,8 @@
 //! What the fuzz targets in `fuzz/` run: each reader on arbitrary bytes, and whatever follows from
 //! an input that it accepts. Only a panic, a hang or a broken round trip is a finding.
 
+mod workbook;
+
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
@@ -24,9 +26,13 @@ type Run = fn(&[u8]) -> bool;
 const NETS: &str = "tests/fixtures/language-1/nets.fpn";
 const PROPERTIES: &str = "tests/fixtures/language-1/proof.props";
 const CONTEST_NET: &str = "tests/fixtures/seeds/model.pnml";
-const CERTIFICATE: &str = "tests/fixtures/certificate-1";
+const SHEET: &str = "xl/worksheets/sheet1.xml";
+const STRINGS: &str = "xl/sharedStrings.xml";
+const CERTIFICATE: &str = "tests/fixtures/certificate-2";
+const FIRST_CERTIFICATE: &str = "tests/fixtures/certificate-1";
 
-/// Each target: its name, the project's file that its input stands in for, and what it runs.
+/// Each target: its name, the project's file or the part of a workbook that its input stands in
+/// for, and what it runs.
 const TARGETS: &[(&str, &str, Run)] = &[
     ("nets", NETS, |data| model(NETS, data, NETS, None)),
     ("properties", PROPERTIES, |data| model(PROPERTIES, data, NETS, Some(PROPERTIES))),
@@ -45,8 +51,16 @@ const TARGETS: &[(&str, &str, Run)] = &[
     ("release_table", "nets/double-junction/release-table.csv", |data| {
         station("nets/double-junction", "release-table.csv", data)
     }),
+    ("workbook", workbook::FILE, workbook::whole),
+    ("workbook_index", "xl/workbook.xml", |data| workbook::with_part("xl/workbook.xml", data)),
+    ("workbook_sheet", SHEET, |data| workbook::with_part(SHEET, data)),
+    ("workbook_styles", "xl/styles.xml", |data| workbook::with_part("xl/styles.xml", data)),
+    ("workbook_strings", STRINGS, |data| workbook::with_part(STRINGS, data)),
     ("sriram", "tests/fixtures/import/wayside.txt", |data| imported("", "wayside.txt", data)),
     ("railml2", "tests/fixtures/import/loop.railml", |data| imported("", "loop.railml", data)),
+    ("railml2_routes", "tests/fixtures/import/routes.railml", |data| {
+        imported("", "routes.railml", data)
+    }),
     ("railml3", "tests/fixtures/import/fork.railml", |data| imported("", "fork.railml", data)),
     ("swtbahn_config", "tests/fixtures/import/oval/config.bahn", |data| {
         imported("oval", "config.bahn", data)
@@ -58,17 +72,29 @@ const TARGETS: &[(&str, &str, Run)] = &[
     ("hosts", "tests/fixtures/seeds/hosts.txt", |data| {
         source(data).and_then(|text| accepted(hosts::read(&text))).is_some()
     }),
-    ("certificate", "tests/fixtures/certificate-1/certificate.json", |data| {
-        certificate(MANIFEST_FILE, data)
+    ("certificate", "tests/fixtures/certificate-2/certificate.json", |data| {
+        certificate(CERTIFICATE, MANIFEST_FILE, data)
     }),
-    ("states", "tests/fixtures/certificate-1/states.bin", |data| certificate(STATES_FILE, data)),
+    ("first_certificate", "tests/fixtures/certificate-1/certificate.json", |data| {
+        certificate(FIRST_CERTIFICATE, MANIFEST_FILE, data)
+    }),
+    ("states", "tests/fixtures/certificate-2/states.bin", |data| {
+        certificate(CERTIFICATE, STATES_FILE, data)
+    }),
+    ("signers", "tests/fixtures/allowed_signers", signers),
+    ("first_checkpoint", "tests/fixtures/checkpoint-1/checkpoint.bin", resumed),
     ("checkpoint", "tests/fixtures/checkpoint-2/checkpoint.bin", resumed),
 ];
 
 fn target(name: &str) -> (Vec<u8>, Run) {
     let found = TARGETS.iter().find(|target| target.0 == name);
     let &(_, seed, run) = found.unwrap_or_else(|| panic!("there is no target {name}"));
-    (std::fs::read(project(seed)).expect(seed), run)
+    (std::fs::read(project(seed)).ok().or_else(|| workbook::part(seed)).expect(seed), run)
+}
+
+/// The name of each target.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    TARGETS.iter().map(|target| target.0)
 }
 
 /// Puts a valid input into a target's corpus, and gives the function that runs the target.
@@ -206,11 +232,13 @@ fn script(data: &[u8]) -> bool {
 }
 
 /// The file's hash is mended, as a forger would. What is accepted must have the true verdict.
-fn certificate(file: &str, data: &[u8]) -> bool {
-    let (original, folder) = (project(CERTIFICATE), tempfile::tempdir().expect("a folder"));
+fn certificate(original: &str, file: &str, data: &[u8]) -> bool {
+    let (original, folder) = (project(original), tempfile::tempdir().expect("a folder"));
     let own = ORIGINALS
         .iter()
-        .filter_map(|(path, bytes)| Some((path.strip_prefix(&original).ok()?, bytes)));
+        .filter_map(|(path, bytes)| Some((path.strip_prefix(&original).ok()?, bytes)))
+        // A signature would give the forgery away before the checker saw it.
+        .filter(|(path, _)| !path.starts_with("signatures"));
     let content =
         |name: &str| own.clone().find(|(path, _)| *path == Path::new(name)).expect(name).1;
     let manifest = String::from_utf8_lossy(content(MANIFEST_FILE));
@@ -237,6 +265,12 @@ fn certificate(file: &str, data: &[u8]) -> bool {
     let truth: serde_json::Value = serde_json::from_str(&manifest).expect("the fixture");
     assert_eq!(confirmed.results.verdict.to_string(), truth["verdict"]);
     true
+}
+
+fn signers(data: &[u8]) -> bool {
+    let file = tempfile::NamedTempFile::new().expect("a file");
+    std::fs::write(&file, data).expect("a file");
+    accepted(verifier::Signers::read(file.path())).is_some()
 }
 
 /// The checksum is mended, so that the input gets past it.
@@ -285,14 +319,11 @@ mod tests {
         }
     }
 
+    /// `cargo install --git` refuses a repository in which two packages have binaries.
     #[test]
-    fn the_fuzz_crate_has_each_target() {
+    fn the_fuzz_crate_has_no_binary() {
         // A published package leaves the crate out.
-        if let Ok(manifest) = std::fs::read_to_string(project("fuzz/Cargo.toml")) {
-            let missing = TARGETS
-                .iter()
-                .filter(|(name, ..)| !manifest.contains(&format!("name = \"{name}\"")));
-            assert_eq!(missing.map(|target| target.0).collect::<Vec<_>>(), [""; 0]);
-        }
+        let manifest = std::fs::read_to_string(project("fuzz/Cargo.toml")).unwrap_or_default();
+        assert!(!manifest.contains("[[bin]]") && !project("fuzz/src").exists());
     }
 }
