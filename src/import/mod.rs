@@ -70,12 +70,12 @@ enum Input {
 impl Input {
     fn at(files: &mut Files, path: &Path) -> Result<Self> {
         if files.is_folder(path) {
-            return match swtbahn::find_config(files, path)? {
-                Some(config) if !files.is_file(&path.join(LAYOUT_FILE)) => {
-                    Ok(Self::SwtBahn(config))
-                }
-                _ => Ok(Self::Layout(Box::new(read_layout(files, path)?))),
-            };
+            if !files.is_file(&path.join(LAYOUT_FILE))
+                && let Some(config) = swtbahn::find_config(files, path)?
+            {
+                return Ok(Self::SwtBahn(config));
+            }
+            return Ok(Self::Layout(Box::new(read_layout(files, path)?)));
         }
         let source = files.text(path)?;
         let text = source.text.trim_start();
@@ -90,8 +90,11 @@ impl Input {
         } else if sriram::recognises(text) {
             Ok(Self::Sriram(source))
         } else {
-            let fault =
-                format!("{} is in no format that railproof reads track from", path.display());
+            let state = if text.is_empty() { "empty, so " } else { "" };
+            let fault = format!(
+                "{} is {state}in no format that railproof reads track from",
+                path.display()
+            );
             let help = "the formats are a station's layout (first line `layout 1`), railML 2 and 3, \
                         Sriram's six sections, and a SWTbahn folder";
             Err(Diagnostic::error(fault).help(help).into())
@@ -181,6 +184,11 @@ fn table_of(layout: &Layout) -> Result<ControlTable> {
 /// The layout is read back from its own text, so what is written is known to open.
 fn finish(network: &mut Network) -> Result<(Layout, Vec<Statement>)> {
     let plan = Plan { statements: network.statements() };
+    if matches!(plan.statements[..], [Statement::Station(_)]) {
+        let fault =
+            "the source has no stop signal, detector or switch, so there is nothing to prove";
+        return Err(Diagnostic::error(fault).into());
+    }
     let layout = Layout::read(&Source::new("the imported layout", plan.to_string()))?;
     Ok((layout, plan.statements))
 }

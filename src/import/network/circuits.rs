@@ -31,7 +31,7 @@ pub struct Places {
     /// More than one where an assumed joint cuts the circuit.
     pub circuits: FxHashMap<String, Vec<String>>,
     /// The section in which a thing lies or, for a joint, the two that it parts.
-    pub landmarks: FxHashMap<String, Vec<String>>,
+    landmarks: FxHashMap<String, Vec<String>>,
 }
 
 /// The track between detectors that bound some circuit.
@@ -43,6 +43,13 @@ struct Area<'a> {
     /// Detectors that bound no circuit.
     inner: BTreeSet<usize>,
     ports: Vec<Port>,
+}
+
+impl Places {
+    /// The sections of a landmark, or the first of a circuit.
+    pub fn at(&self, id: &str) -> Option<&[String]> {
+        self.landmarks.get(id).map(Vec::as_slice).or_else(|| self.circuits.get(id)?.get(..1))
+    }
 }
 
 impl Network {

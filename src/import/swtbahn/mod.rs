@@ -23,26 +23,40 @@ pub(super) fn recognises(text: &str) -> bool {
 
 /// The file of a folder that holds the module.
 pub(super) fn find_config(files: &mut Files, folder: &Path) -> Result<Option<PathBuf>> {
-    find(files, folder, &["bahn"], recognises)
+    find(files, folder, &["bahn"], "config", recognises)
 }
 
+/// A file that has the `usual` word in its name must be what it seems, unless another is.
 fn find(
     files: &mut Files,
     folder: &Path,
     extensions: &[&str],
+    usual: &str,
     is_it: fn(&str) -> bool,
 ) -> Result<Option<PathBuf>> {
-    let mut found = Vec::new();
+    let (mut found, mut seeming) = (Vec::new(), None);
     for path in files.list(folder)? {
         let extension = path.extension().unwrap_or_default();
         let is_hidden =
             path.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'));
-        if !is_hidden
-            && extensions.iter().any(|e| extension.eq_ignore_ascii_case(e))
-            && is_it(&files.text(&path)?.text)
-        {
-            found.push(path);
+        if is_hidden || !extensions.iter().any(|e| extension.eq_ignore_ascii_case(e)) {
+            continue;
         }
+        let source = files.text(&path)?;
+        if is_it(&source.text) {
+            found.push(path);
+        } else if path
+            .file_stem()
+            .is_some_and(|s| s.to_string_lossy().to_lowercase().contains(usual))
+        {
+            seeming = Some(source);
+        }
+    }
+    if let Some(source) = seeming.filter(|_| found.is_empty()) {
+        let is_empty = source.text.trim().is_empty();
+        let fault = if is_empty { "is empty" } else { "does not hold what its name says" };
+        let fault = Diagnostic::error(format!("{} {fault}", source.name)).at(&source.span(0..0));
+        return Err(fault.help("export it again, or move it out of the folder").into());
     }
     if let [one, other, ..] = &found[..] {
         let fault = format!("{} and {} describe the same thing", one.display(), other.display());
@@ -62,7 +76,8 @@ pub(super) fn read(
     track::lay(&config, network)?;
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
     let is_table = |text: &str| text.contains("interlocking-table");
-    let Some(table) = find(files, folder.unwrap_or(Path::new(".")), &["yml", "yaml"], is_table)?
+    let Some(table) =
+        find(files, folder.unwrap_or(Path::new(".")), &["yml", "yaml"], "interlocking", is_table)?
     else {
         return Ok(None);
     };
@@ -87,12 +102,16 @@ pub(super) fn read(
 /// A route as the table has it. Nothing is put right: that is for `check` and `prove` to find.
 fn row(route: &Node, config: &config::Config) -> Result<ControlRow> {
     let item = |node: &Node| Item::new(&node.text);
-    let known = |node: &Node, what: &str, is_known: bool| {
-        let unknown = || node.error(format!("the layout has no {what} `{}`", node.text));
-        is_known.then(|| item(node)).ok_or_else(unknown)
+    let known = |node: &Node, what: &str, names: &mut dyn Iterator<Item = &str>| -> Result<Item> {
+        let names: Vec<&str> = names.collect();
+        let unknown = || {
+            let fault = Diagnostic::error(format!("the layout has no {what} `{}`", node.text));
+            fault.at(&node.span).suggest(&node.text, names.iter().copied()).into()
+        };
+        names.contains(&node.text.as_str()).then(|| item(node)).ok_or_else(unknown)
     };
     let signal =
-        |key| route.get(key).and_then(|s| known(s, "signal", config.signals.contains_key(&s.text)));
+        |key| known(route.word(key)?, "signal", &mut config.signals.keys().map(String::as_str));
     let mut row = ControlRow {
         route: item(route.id()?),
         signal: signal("source")?,
@@ -110,14 +129,13 @@ fn row(route: &Node, config: &config::Config) -> Result<ControlRow> {
     for step in route.list("path")? {
         let id = step.id()?;
         if !config.signals.contains_key(&id.text) {
-            row.clear.push(known(id, "segment", config.segments.contains_key(&id.text))?);
+            row.clear.push(known(id, "segment", &mut config.segments.keys().map(String::as_str))?);
         }
     }
     for point in route.list("points")? {
-        let (id, position) = (point.id()?, point.get("position")?);
-        let name =
-            known(id, "point", config.points.iter().any(|(name, _)| name.text() == id.text))?;
-        match position.text.as_str() {
+        let (id, position) = (point.id()?, point.word("position")?);
+        let name = known(id, "point", &mut config.points.iter().map(|(name, _)| name.text()))?;
+        match position.text.to_lowercase().as_str() {
             "normal" => row.normal.push(name),
             "reverse" => row.reverse.push(name),
             other => {

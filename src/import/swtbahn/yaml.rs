@@ -79,6 +79,14 @@ impl Node {
         }
     }
 
+    /// The value of a key that must have one.
+    pub fn word(&self, key: &str) -> Result<&Self> {
+        let value = self.get(key)?;
+        let own_line = self.children.iter().find(|child| child.text == key).unwrap_or(self);
+        let empty = || own_line.error(format!("`{key}` has no value"));
+        Some(value).filter(|value| !value.text.is_empty()).ok_or_else(empty)
+    }
+
     /// The items of the list under a key. A key with nothing after it has none.
     pub fn list(&self, key: &str) -> Result<&[Self]> {
         let value = self.get(key)?;

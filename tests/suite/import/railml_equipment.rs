@@ -112,6 +112,16 @@ fn a_connection_may_name_the_end_of_a_track_but_nothing_else() {
 
 #[test]
 fn a_file_without_signals_says_that_there_is_nothing_to_prove() {
+    let ends =
+        "<trackBegin pos='0'><bufferStop/></trackBegin><trackEnd pos='9'><bufferStop/></trackEnd>";
+    let bare = format!(
+        "<infrastructure><tracks><track id='t'><trackTopology>{ends}</trackTopology></track></tracks></infrastructure>"
+    );
+    super::sources()
+        .write("x", bare)
+        .run(&["import", "x", "-o", "o"])
+        .exits(2)
+        .says("no stop signal");
     assert!(!edited(FORK, &[]).said.contains("no stop signal"));
     let station = edited(
         FORK,

@@ -43,3 +43,21 @@ fn what_cannot_be_read_is_refused_by_name() {
         import_edited("oval", &format!("oval/{file}"), old, new).1.exits(2).says(cause);
     }
 }
+
+#[test]
+fn a_failed_export_is_not_taken_for_a_missing_table() {
+    for (file, text, cause) in [
+        ("interlocking_table.yml", "", "interlocking_table.yml is empty"),
+        ("interlocking_table.yml", "routes: []", "does not hold what its name says"),
+        (
+            "interlocking_table.yml",
+            "interlocking-table:\n- id: 0\n  source:\n",
+            "`source` has no value",
+        ),
+        ("config.bahn", "\n", "config.bahn is empty"),
+    ] {
+        let scratch = super::sources();
+        scratch.write(&format!("in/oval/{file}"), text);
+        scratch.run(&["import", "in/oval", "-o", "out"]).exits(2).says(cause);
+    }
+}

@@ -206,7 +206,7 @@ impl<'a> Conditions<'a> {
     /// The sections from a route's end up to a landmark, by the points that the route lists.
     fn overlap(&self, listed: &Listed, path: &Path, landmark: &str) -> Option<Vec<usize>> {
         let layout = self.layout;
-        let goal = self.places.landmarks.get(landmark)?;
+        let goal = self.places.at(landmark)?;
         let is_goal = |section: usize| goal.iter().any(|name| name == self.section_name(section));
         let is_barred = |(machine, position): (usize, Position)| {
             let mut settings = listed.settings.iter();

@@ -41,7 +41,7 @@ struct Listed {
 
 enum Exit {
     Signal(Vec<String>),
-    /// The id of a buffer stop, an open end, a detector, or something that the layout lacks.
+    /// The id of a buffer stop, an open end, a detector, a circuit, or something that the layout lacks.
     Landmark(String),
     Unstated,
 }
@@ -160,7 +160,7 @@ impl Tracer<'_> {
         }
         let ends = match &listed.exit {
             Exit::Signal(names) => names.as_slice(),
-            Exit::Landmark(id) => self.places.landmarks.get(id).map_or(&[][..], Vec::as_slice),
+            Exit::Landmark(id) => self.places.at(id).unwrap_or_default(),
             Exit::Unstated => &[],
         };
         if !ends.iter().any(|name| Some(name.as_str()) == path.destination(layout)) {
@@ -189,7 +189,7 @@ impl Tracer<'_> {
                 Exit::Signal(_) => exits.iter().any(|&exit| {
                     self.covers(path, self.both_sides(layout.signals[exit].at)) && exit != entry
                 }),
-                Exit::Landmark(id) => self.places.landmarks.get(id).is_none_or(|sections| {
+                Exit::Landmark(id) => self.places.at(id).is_none_or(|sections| {
                     self.covers(path, sections.iter().filter_map(|name| layout.section(name)))
                 }),
                 Exit::Unstated => true,
