@@ -35,6 +35,7 @@ impl Step {
 }
 
 /// The plain interpreter for either kind of net.
+#[expect(clippy::large_enum_variant, reason = "a run has only one or two")]
 pub enum Interpreter<'a> {
     Functional(FunctionalInterpreter<'a>),
     PlaceTransition(&'a PlaceTransitionNet),
