@@ -72,6 +72,11 @@ impl Files {
         }
     }
 
+    /// What a symbolic link says, whether or not that exists.
+    pub fn link(&self, path: &Path) -> Option<PathBuf> {
+        self.sealed.is_none().then(|| path.read_link().ok()).flatten()
+    }
+
     /// The files directly in a folder, sorted.
     pub fn list(&self, folder: &Path) -> Result<Vec<PathBuf>> {
         let mut paths: Vec<PathBuf> = match &self.sealed {

@@ -1,6 +1,6 @@
 //! `include "file"`: each file's words put in place, once.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
@@ -9,6 +9,8 @@ use super::MAX_NESTING;
 use super::token::{Kind, Token, tokens};
 use crate::format::library::FILES;
 use crate::source::{Files, Result, Source, tidy};
+
+const REAL_PATH: &str = "name the model by its real path, not through the link";
 
 pub struct Includer<'a> {
     files: &'a mut Files,
@@ -30,7 +32,7 @@ impl<'a> Includer<'a> {
     }
 
     fn append(&mut self, source: &Arc<Source>, on_disk: bool, all: &mut Vec<Token>) -> Result<()> {
-        let path = tidy(Path::new(&source.name));
+        let path = self.resolved(Path::new(&source.name));
         self.included.insert(path.clone());
         self.open.push(path);
         let mut rest = tokens(source)?.into_iter();
@@ -57,7 +59,14 @@ impl<'a> Includer<'a> {
 
     fn include(&mut self, name: &Token, from_disk: bool, all: &mut Vec<Token>) -> Result<()> {
         let (source, on_disk) = self.find(name, from_disk)?;
-        let path = tidy(Path::new(&source.name));
+        let path = self.resolved(Path::new(&source.name));
+        // A certificate holds no links, so there the two would be one file.
+        let is_namesake = |other: &&PathBuf| **other != path && tidy(other) == tidy(&path);
+        if let Some(other) = self.included.iter().filter(is_namesake).min() {
+            let (one, other) = (path.display(), other.display());
+            let message = format!("only a symbolic link tells {one} from {other}");
+            return Err(name.error(message).help(REAL_PATH).into());
+        }
         if self.open.contains(&path) {
             let chain: Vec<_> =
                 self.open.iter().chain([&path]).map(|file| file.display().to_string()).collect();
@@ -73,15 +82,59 @@ impl<'a> Includer<'a> {
         if self.included.contains(&path) { Ok(()) } else { self.append(&source, on_disk, all) }
     }
 
+    /// Removes `.` and `..` as far as the file system agrees: `..` after a link leads up from
+    /// where the link leads.
+    fn resolved(&self, path: &Path) -> PathBuf {
+        let mut resolved = PathBuf::new();
+        for part in path.components() {
+            let goes_back =
+                || resolved.file_name().is_some() && self.files.link(&resolved).is_none();
+            match part {
+                Component::CurDir => {}
+                Component::ParentDir if goes_back() => drop(resolved.pop()),
+                _ => resolved.push(part),
+            }
+        }
+        resolved
+    }
+
+    /// A file that is itself a link has two folders, and its `include` may find a file in each.
+    fn refuse_other_meaning(
+        &self,
+        name: &Token,
+        including: &Path,
+        written: &str,
+        beside: &Path,
+    ) -> Result<()> {
+        let real = self.files.link(including).and_then(|_| including.canonicalize().ok());
+        let Some(other) = real.and_then(|real| Some(real.parent()?.join(written))) else {
+            return Ok(());
+        };
+        let bytes = |path: &Path| self.files.clone().bytes(path).ok();
+        if !self.files.is_file(&other) || bytes(&other) == bytes(beside) {
+            return Ok(());
+        }
+        let (including, beside, other) = (including.display(), beside.display(), other.display());
+        let message = format!("{including} is a link, so this may mean {beside} or {other}");
+        Err(name.error(message).help(REAL_PATH).into())
+    }
+
     /// The file, and whether it is one of the user's, beside which others may lie.
     fn find(&mut self, name: &Token, from_disk: bool) -> Result<(Arc<Source>, bool)> {
         if let Some((_, source)) = self.library.iter().find(|(known, _)| **known == *name.text) {
             return Ok((Arc::clone(source), false));
         }
-        let folder = Path::new(&name.span.source.name).parent().unwrap_or(Path::new(""));
-        let beside = tidy(&folder.join(name.text.replace('\\', "/")));
-        if from_disk && self.files.is_file(&beside) {
-            return Ok((self.files.text(&beside)?, true));
+        let (including, written) =
+            (Path::new(&name.span.source.name), name.text.replace('\\', "/"));
+        let beside = self.resolved(&including.parent().unwrap_or(Path::new("")).join(&written));
+        if from_disk {
+            self.refuse_other_meaning(name, including, &written, &beside)?;
+            // A link to nothing is an error, and no reason to take the built-in file.
+            let is_broken =
+                |path: &Path| self.files.link(path).is_some() && !self.files.is_folder(path);
+            if self.files.is_file(&beside) || beside.ancestors().any(is_broken) {
+                return Ok((self.files.text(&beside)?, true));
+            }
         }
         match FILES.iter().find(|(known, _)| **known == *name.text) {
             Some((known, text)) => Ok((Source::new(format!("built-in/{known}"), *text), false)),
