@@ -178,7 +178,7 @@ pub fn plan(files: &mut Files, path: &Path, settings: &Settings) -> Result<Plann
 }
 
 fn table_of(layout: &Layout) -> Result<ControlTable> {
-    Ok(planning::tabulate(layout, &planning::find_routes(layout)?))
+    planning::plan(layout)
 }
 
 /// The layout is read back from its own text, so what is written is known to open.

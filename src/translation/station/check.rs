@@ -18,7 +18,7 @@ pub fn contradictions(layout: &Layout, tables: &Tables, routes: &[Route]) -> Vec
     }
     found.extend(releases(layout, tables, routes));
     found.extend(missing_conflicts(layout, tables, routes));
-    found.extend(one_way_conflicts(tables, routes));
+    found.extend(one_way_conflicts(layout, tables, routes));
     found
 }
 
@@ -117,10 +117,13 @@ fn releases(layout: &Layout, tables: &Tables, routes: &[Route]) -> Vec<Diagnosti
     found
 }
 
-fn one_way_conflicts(tables: &Tables, routes: &[Route]) -> Vec<Diagnostic> {
+fn one_way_conflicts(layout: &Layout, tables: &Tables, routes: &[Route]) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     for (index, route) in routes.iter().enumerate() {
         let listed = route.conflicts.iter().map(|&other| &routes[other]);
+        // A route that is held until its train goes on must not bar that train's way.
+        let is_held = route.path.last().is_some_and(|&berth| layout.needs(berth).next().is_some());
+        let listed = listed.filter(|other| !is_held || other.start(layout) != route.end);
         for other in listed.filter(|other| !other.conflicts.contains(&index)) {
             let (one, two) = (&route.name, &other.name);
             let message =

@@ -28,16 +28,44 @@ pub(super) fn find(
             touched(route).flat_map(|section| &users[section]).copied().collect();
         let conflict = |other: usize| {
             let [one, two] = [route.min(other), route.max(other)].map(|r| (&routes[r], &needs[r]));
-            Some(Conflict { route: routes[other].0.clone(), reason: reason(layout, one, two)? })
+            let (reason, is_point) = reason(layout, one, two)?;
+            let waits = |arriving: usize, onward: usize| {
+                holds_until_it_leaves(layout, &routes[arriving].1, &routes[onward].1)
+            };
+            // The point's own lock keeps the two apart, and ends in time. For any other reason
+            // the arriving route must still wait for the train before it.
+            let would_jam = match (waits(other, route), waits(route, other)) {
+                (false, false) => false,
+                (own_train, later_train) => is_point || own_train && !later_train,
+            };
+            (!would_jam).then(|| Conflict { route: routes[other].0.clone(), reason })
         };
         near.into_iter().filter(|&other| other != route).filter_map(conflict).collect()
     };
     (0..routes.len()).map(conflicts_of).collect()
 }
 
+/// Whether the arriving route is held until its train has gone on by the other: it locks a point
+/// in the section where that train waits. A conflict would then keep the train there for good.
+fn holds_until_it_leaves(layout: &Layout, arriving: &Path, onward: &Path) -> bool {
+    let Some(berth) = arriving.passages.last() else { return false };
+    layout.signals[onward.signal].at == berth.leaves && !berth.lies.is_empty()
+}
+
 type Route<'a> = (&'a (String, Path), &'a Needs);
 
-fn reason(layout: &Layout, one: Route, other: Route) -> Option<String> {
+/// The reason in words, and whether it is only a point.
+fn reason(layout: &Layout, one: Route, other: Route) -> Option<(String, bool)> {
+    shared_track(layout, one, other).map(|reason| (reason, false)).or_else(|| {
+        let mut points = one.1.points.iter();
+        let (&machine, _) = points.find(|&(machine, ours)| {
+            other.1.points.get(machine).is_some_and(|theirs| theirs.0 != ours.0)
+        })?;
+        Some((format!("they need point {} different ways", layout.machines[machine].name), true))
+    })
+}
+
+fn shared_track(layout: &Layout, one: Route, other: Route) -> Option<String> {
     let name = |section: usize| &layout.sections[section].name;
     let (path, other_path) = (&one.0.1, &other.0.1);
     for passage in &path.passages {
@@ -59,12 +87,6 @@ fn reason(layout: &Layout, one: Route, other: Route) -> Option<String> {
             return Some(format!("{} is the overlap of {route}", name(overlap)));
         }
     }
-    if layout.signals[path.signal].at == layout.signals[other_path.signal].at {
-        return Some("they begin at one place".to_owned());
-    }
-    let mut points = one.1.points.iter();
-    let (&machine, _) = points.find(|&(machine, ours)| {
-        other.1.points.get(machine).is_some_and(|theirs| theirs.0 != ours.0)
-    })?;
-    Some(format!("they need point {} different ways", layout.machines[machine].name))
+    let is_one_place = layout.signals[path.signal].at == layout.signals[other_path.signal].at;
+    is_one_place.then(|| "they begin at one place".to_owned())
 }

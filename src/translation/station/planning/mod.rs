@@ -4,24 +4,43 @@ mod conflicts;
 mod csv;
 mod paths;
 mod protection;
+mod runnable;
 mod table;
 
 pub use csv::{control_csv, release_csv};
-pub use paths::{Path, find_routes, paths_between};
+pub use paths::{Path, paths_between};
 pub use table::{Conflict, ControlTable, PlannedRoute, PointRow, Release, Role, Setting};
 
 use self::protection::Needs;
 use super::Layout;
+use crate::source::Result;
+
+/// Every route of a layout that a train can run and leave again, with its name.
+pub fn find_routes(layout: &Layout) -> Result<Vec<(String, Path)>> {
+    Ok(runnable::sift(layout, paths::named_paths(layout)?).0)
+}
+
+/// The full table for those routes. Its warnings name the ways that were left out.
+pub fn plan(layout: &Layout) -> Result<ControlTable> {
+    let (routes, left_out) = runnable::sift(layout, paths::named_paths(layout)?);
+    let mut table = tabulate(layout, &routes);
+    table.warnings.extend(left_out);
+    Ok(table)
+}
 
 /// The full table for these routes.
 pub fn tabulate(layout: &Layout, routes: &[(String, Path)]) -> ControlTable {
     let needs: Vec<Needs> = routes.iter().map(|(_, path)| Needs::of(layout, path)).collect();
     let conflicts = conflicts::find(layout, routes, &needs);
-    let unguarded = routes.iter().zip(&needs).filter(|(_, needs)| needs.overlap_clashes);
-    let warning = |((name, _), _): (&(String, Path), _)| {
-        format!("route {name} locks a point against a train that overruns its end")
+    let warning = |((name, _), needs): (&(String, Path), &Needs)| {
+        if needs.overlap_is_berth {
+            Some(format!("route {name} has no overlap: its own train waits on that track"))
+        } else {
+            let clash = format!("route {name} locks a point against a train that overruns its end");
+            needs.overlap_clashes.then_some(clash)
+        }
     };
-    let warnings = unguarded.map(warning).collect();
+    let warnings = routes.iter().zip(&needs).filter_map(warning).collect();
     let row = |(((name, path), needs), conflicts)| row(layout, name, path, needs, conflicts);
     let routes = routes
         .iter()

@@ -108,8 +108,8 @@ fn stopping_signal(layout: &Layout, from: SignalKind, end: EndId) -> Option<usiz
     signals.min_by_key(|&signal| kind(signal).is_at_sight())
 }
 
-/// Every route of a layout with its name, signal by signal.
-pub fn find_routes(layout: &Layout) -> Result<Vec<(String, Path)>> {
+/// Every way from a signal to the next with its name, signal by signal.
+pub(super) fn named_paths(layout: &Layout) -> Result<Vec<(String, Path)>> {
     let (mut routes, mut names) = (Vec::new(), FxHashSet::default());
     for (index, signal) in layout.signals.iter().enumerate().filter(|(_, s)| s.kind.stops_trains())
     {

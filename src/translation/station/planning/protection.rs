@@ -8,18 +8,29 @@ use super::table::Role;
 use crate::station::Layout;
 use crate::station::layout::{EndId, Position};
 
+#[derive(Default)]
 pub(super) struct Needs {
     /// The section past the last signal, which a train that overruns it enters.
     pub overlap: Option<usize>,
-    /// The route itself needs a point of its overlap the other way, as in a reversing loop.
+    /// The route or its waiting train needs a point of the overlap the other way, as in a
+    /// reversing loop.
     pub overlap_clashes: bool,
+    /// The overlap would be the track on which the route's own train waits, as on a short ring.
+    pub overlap_is_berth: bool,
     /// By machine, in the order in which a train meets them, and then the flank points.
     pub points: IndexMap<usize, (Position, Role)>,
+    /// How points may lie under a train that waits at the signal. Nothing can move those.
+    under_train: Vec<(usize, Position)>,
 }
 
 impl Needs {
     pub fn of(layout: &Layout, path: &Path) -> Self {
-        let mut needs = Self { overlap: None, overlap_clashes: false, points: IndexMap::new() };
+        let start = layout.signals[path.signal].at;
+        let ways = layout.sections[start.section].ways.iter().filter(|way| way.to == start.end);
+        let lies = ways.flat_map(|way| &way.lies);
+        let under_train =
+            lies.map(|lie| (layout.points[lie.point].machine, lie.position)).collect();
+        let mut needs = Self { under_train, ..Self::default() };
         path.passages.iter().for_each(|passage| needs.lock(layout, passage, Role::Route));
         let is_at_sight = layout.signals[path.signal].kind.is_at_sight();
         let beyond = path.end_signal.and_then(|_| onward(layout, path.last_end(layout)));
@@ -30,19 +41,26 @@ impl Needs {
             let best = choices.min_by_key(|passage| (clashes(passage), passage.reversals()));
             needs.overlap_clashes = best.as_ref().is_some_and(|passage| clashes(passage) > 0);
             best.iter().for_each(|passage| needs.lock(layout, passage, Role::Overlap));
-            needs.overlap = Some(beyond.section).filter(|&b| path.sections().all(|s| s != b));
+            needs.overlap_is_berth = beyond.section == start.section;
+            let is_own = needs.overlap_is_berth || path.sections().any(|s| s == beyond.section);
+            needs.overlap = (!is_own).then_some(beyond.section);
         }
         needs.guard_flanks(layout, path);
         needs
     }
 
     fn allows(&self, (machine, position): (usize, Position)) -> bool {
-        self.points.get(&machine).is_none_or(|&(needed, _)| needed == position)
+        match self.points.get(&machine) {
+            Some(&(needed, _)) => needed == position,
+            None => !self.under_train.contains(&(machine, position.other())),
+        }
     }
 
     fn lock(&mut self, layout: &Layout, passage: &Passage, role: Role) {
         for (machine, position) in passage.settings(layout) {
-            self.points.entry(machine).or_insert((position, role));
+            if role == Role::Route || self.allows((machine, position)) {
+                self.points.entry(machine).or_insert((position, role));
+            }
         }
     }
 

@@ -12,7 +12,7 @@ pub struct ControlTable {
     pub station: String,
     pub routes: Vec<PlannedRoute>,
     pub points: Vec<PointRow>,
-    /// Where the layout allows no overlap, so that the table is not safe under overrun.
+    /// Where the layout allows no overlap, and the ways that were not made routes.
     pub warnings: Vec<String>,
 }
 
