@@ -4,6 +4,7 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use super::console;
+use super::replace::{Force, spare_inputs};
 use crate::explore::Settings;
 use crate::import::{Planned, plan};
 use crate::output::write_file;
@@ -29,6 +30,8 @@ pub struct Args {
     /// Write to this file, not to standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    #[command(flatten)]
+    force: Force,
     /// The same as `--format json`
     #[arg(long, conflicts_with = "format")]
     json: bool,
@@ -93,16 +96,9 @@ pub fn run(args: &Args) -> Result<u8> {
     match &args.output {
         None => console::stream(|out| out.write_all(&bytes))?,
         Some(path) => {
-            let target = path.canonicalize().ok();
-            if files
-                .read_so_far()
-                .any(|(read, _)| target.is_some() && read.canonicalize().ok() == target)
-            {
-                return Err(Error::new(format!(
-                    "{} is the input; name another file",
-                    path.display()
-                )));
-            }
+            spare_inputs(path, &files)?;
+            // A table is edited and signed, so it carries no mark of ours. Only its equal is known.
+            args.force.check(path, |old| old == bytes)?;
             write_file(path, |out| out.write_all(&bytes))?;
             console::note(&format!(
                 "Wrote {}: {}.",

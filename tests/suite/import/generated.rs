@@ -31,7 +31,7 @@ fn the_double_junction_gets_its_published_routes() {
 #[test]
 fn the_layout_is_never_written_over() {
     let scratch = junction();
-    scratch.run(&["table", "s", "-o", "s/layout.txt"]).exits(2).says("is the input");
+    scratch.run(&["table", "s", "-o", "s/layout.txt"]).exits(2).says("is an input");
     scratch.run(&["table", "s", "-o", "table.xlsx"]).exits(2).says("saved as .xlsx");
 }
 
