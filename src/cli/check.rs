@@ -26,7 +26,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<u8> {
     let loaded = load(Files::on_disk(), &args.model.request())?;
-    let mut warnings = loaded.warnings;
+    let mut warnings = loaded.warnings.clone();
     let contradictions = match &loaded.station {
         Some(station) => &station.contradictions[..],
         None => {
@@ -41,11 +41,12 @@ pub fn run(args: &Args) -> Result<u8> {
         let sizes: serde_json::Map<_, _> =
             sizes.iter().map(|&(noun, count)| (format!("{noun}s"), count.into())).collect();
         console::print_json(
-            &json!({"contradictions": list(contradictions), "warnings": list(&warnings), "size": sizes}),
+            &json!({"contradictions": list(contradictions), "warnings": list(&warnings), "size": sizes, "reading": loaded.reading()}),
         )?;
     } else {
         console::warn(&warnings);
-        let mut lines: Vec<String> = contradictions.iter().map(on_one_line).collect();
+        let mut lines = loaded.reading().to_vec();
+        lines.extend(contradictions.iter().map(on_one_line));
         let sizes: Vec<_> =
             sizes.iter().map(|&(noun, count)| counted(count as u64, noun)).collect();
         let (contradictions, warnings) = (

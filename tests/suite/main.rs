@@ -8,3 +8,4 @@ mod formats;
 mod import;
 mod proving;
 mod station;
+mod tables;

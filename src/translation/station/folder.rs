@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::layout::{Layout, Position};
-use super::tables::{self, ControlRow, Item, Tables};
+use super::reading::{self, Account};
+use super::tables::{ControlRow, Item};
 use super::{CONTROL_FILE, Interlocking, LAYOUT_FILE, Nets, Station};
 use crate::format::{fpn, library, table};
 use crate::model::{Action, System};
@@ -20,9 +21,13 @@ pub fn read_layout(files: &mut Files, folder: &Path) -> Result<Layout> {
         ))
         .into());
     }
-    match files.list(folder)?.iter().find(is_layout) {
-        Some(path) => Layout::read(&files.text(path)?),
-        None => {
+    match files.list(folder)?.iter().filter(is_layout).collect::<Vec<_>>()[..] {
+        [path] => Layout::read(&files.text(path)?),
+        [one, other, ..] => {
+            let both = format!("{} and {} are both the layout", one.display(), other.display());
+            Err(Diagnostic::error(both).help("move one of them to another folder").into())
+        }
+        [] => {
             let message =
                 format!("{} is not a station folder: it has no {LAYOUT_FILE}", folder.display());
             let help = "`railproof init` writes a station to start from, and `railproof import` \
@@ -34,9 +39,11 @@ pub fn read_layout(files: &mut Files, folder: &Path) -> Result<Layout> {
 
 pub fn read(files: &mut Files, folder: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Station> {
     let layout = Arc::new(read_layout(files, folder)?);
+    let mut account = Account::default();
     let library = own_library(files, folder, warnings)?;
-    let control = table::find(files, folder, "control-table")?;
-    let release = table::find(files, folder, "release-table")?;
+    let settings = reading::read_settings(files, folder, &mut account)?;
+    let control = table::find(files, folder, "control-table", &settings)?;
+    let release = table::find(files, folder, "release-table", &settings)?;
     let (ssi, nets) = (sources(files, folder, "ssi")?, sources(files, folder, "fpn")?);
     let first = |sources: &[Arc<Source>]| sources.first().map(|source| source.name.clone());
     let table = control.as_ref().or(release.as_ref()).map(|path| path.display().to_string());
@@ -46,17 +53,10 @@ pub fn read(files: &mut Files, folder: &Path, warnings: &mut Vec<Diagnostic>) ->
         let help = "keep the tables, the SSI data or the nets, and move the rest to another folder";
         return Err(Diagnostic::error(message).help(help).into());
     }
-    let read = |count: usize, noun: &str, names: Vec<&Path>| {
-        let names = names.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy());
-        let plural = if count == 1 { "" } else { "s" };
-        format!("Read {count} {noun}{plural} from {}.", names.collect::<Vec<_>>().join(", "))
-    };
-    let given: Vec<PathBuf> = ssi.iter().chain(&nets).map(|s| PathBuf::from(&s.name)).collect();
-    let (control_path, release_path) = (control.clone(), release.clone());
-    let interlocking = if let Some(control) = control {
-        let control = tables::read_control(files, &control, warnings)?;
-        let release = release.map(|path| tables::read_release(files, &path, warnings));
-        Interlocking::Tables(Tables { control, release: release.transpose()?.unwrap_or_default() })
+    let rules = reading::file_names(ssi.iter().chain(&nets).map(|source| Path::new(&source.name)));
+    let interlocking = if let Some(control) = &control {
+        let (paths, station) = ((control.as_path(), release.as_deref()), (&*layout, &settings));
+        Interlocking::Tables(reading::read_tables(files, paths, station, &mut account, warnings)?)
     } else if !nets.is_empty() {
         let routes = routes_of(&fpn::read_with(files, &nets, &[], &library)?, &layout, warnings);
         Interlocking::Nets(Nets { sources: nets, properties: Vec::new(), routes, ssi: None })
@@ -69,15 +69,18 @@ pub fn read(files: &mut Files, folder: &Path, warnings: &mut Vec<Diagnostic>) ->
             format!("`railproof table {folder} --format csv` works out a table from the layout");
         return Err(Diagnostic::error(message).help(help).into());
     };
-    let (routes, releases) = match &interlocking {
-        Interlocking::Tables(tables) => (tables.control.len(), tables.release.len()),
-        Interlocking::Nets(nets) => (nets.routes.len(), 0),
+    let rows = match &interlocking {
+        Interlocking::Tables(tables) => &tables.control,
+        Interlocking::Nets(nets) => {
+            account.read(nets.routes.len(), "route", &rules);
+            &nets.routes
+        }
     };
-    let from = control_path.iter().chain(&given).map(PathBuf::as_path).collect();
-    let mut reading = vec![read(routes, "route", from)];
-    reading.extend(release_path.map(|path| read(releases, "release", vec![path.as_path()])));
-    let (library, reading) = (library.into(), reading.into());
-    Ok(Station { library, reading, ..Station::new(layout, interlocking) })
+    let found = (rows.iter().map(|row| row.route.name.as_str()), release.is_some());
+    reading::account_for_strays(files, folder, (&layout, &settings), found, &mut account)?;
+    account_for_library(files, folder, &library, &mut account)?;
+    let station = Station::new(layout, interlocking).with_account(account.into());
+    Ok(Station { library: library.into(), ..station })
 }
 
 /// The folder's files of one kind, without those that editors and file managers leave behind.
@@ -91,15 +94,52 @@ fn sources(files: &mut Files, folder: &Path, extension: &str) -> Result<Vec<Arc<
     paths.iter().map(|path| files.text(path)).collect()
 }
 
+/// Passing over a library that cannot be opened would prove the built-in one in its place.
+fn library_folder(files: &Files, folder: &Path) -> Result<Option<PathBuf>> {
+    let spellings = ["library", "Library", "LIBRARY"].map(|name| folder.join(name));
+    if let Some(path) = files.list(folder)?.iter().find(|path| spellings.contains(path)) {
+        let cause = match files.link(path) {
+            Some(target) if !files.is_file(path) => {
+                format!("it is a link to {}, which does not exist", target.display())
+            }
+            _ => "it is a file, and a station's library is a folder".to_owned(),
+        };
+        return Err(Diagnostic::error(format!("cannot read {}: {cause}", path.display())).into());
+    }
+    Ok(spellings.into_iter().find(|path| files.is_folder(path)))
+}
+
+/// A file whose name is nearly that of a built-in one was surely meant to replace it.
+fn account_for_library(
+    files: &mut Files,
+    folder: &Path,
+    own: &[(String, Arc<Source>)],
+    account: &mut Account,
+) -> Result<()> {
+    let Some(folder) = library_folder(files, folder)? else { return Ok(()) };
+    for path in files.list(&folder)? {
+        let name = format!("library/{}", table::file_name(&path));
+        let mut unreplaced = library::FILES.iter().map(|&(known, _)| known);
+        let is_meant = |known: &&str| {
+            name.to_lowercase().starts_with(known) && own.iter().all(|(own, _)| own != known)
+        };
+        if let Some(known) = unreplaced.find(is_meant).filter(|_| !reading::is_backup(&name)) {
+            files.bytes(&path)?;
+            let cure = format!("rename it to {known}, or move it to another folder");
+            account.doubt(&name, &format!("be meant to replace {known}"), None, cure);
+        }
+    }
+    Ok(())
+}
+
 /// The files in `library/` that take the place of built-in ones.
 fn own_library(
     files: &mut Files,
     folder: &Path,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Vec<(String, Arc<Source>)>> {
-    let folder = folder.join("library");
     let mut own = Vec::new();
-    if files.is_folder(&folder) {
+    if let Some(folder) = library_folder(files, folder)? {
         for source in [sources(files, &folder, "fpn")?, sources(files, &folder, "props")?].concat()
         {
             let file = Path::new(&source.name).file_name().unwrap_or_default();

@@ -8,6 +8,7 @@ mod options;
 mod parts;
 mod path;
 pub mod planning;
+mod reading;
 pub mod route;
 pub mod ssi;
 pub mod tables;
@@ -38,11 +39,11 @@ pub struct Station {
     pub layout: Arc<Layout>,
     pub interlocking: Arc<Interlocking>,
     pub routes: Arc<[Route]>,
-    /// Where the layout and the tables disagree.
+    /// Where the layout and the tables disagree, and what was not read although it may matter.
     pub contradictions: Arc<[Diagnostic]>,
     /// What the tables name and a proof cannot use, in words.
     omissions: Arc<[String]>,
-    reading: Arc<[String]>,
+    account: Arc<reading::Account>,
     /// The folder's own versions of library files.
     library: Arc<[(String, Arc<Source>)]>,
     /// The user's properties, beside the generated ones.
@@ -73,15 +74,15 @@ pub struct Nets {
 
 impl Station {
     pub fn new(layout: Arc<Layout>, interlocking: Interlocking) -> Self {
-        let route::Resolved { routes, mut faults, omissions } = match &interlocking {
+        let route::Resolved { routes, mut faults, omissions, .. } = match &interlocking {
             Interlocking::Tables(tables) => {
-                route::resolve(&layout, &tables.control, &tables.release)
+                let mut found = route::resolve(&layout, &tables.control, &tables.release);
+                found.faults.extend(check::contradictions(&layout, tables, &found.routes));
+                found.leave_out_misnamed();
+                found
             }
             Interlocking::Nets(nets) => route::resolve(&layout, &nets.routes, &[]),
         };
-        if let Interlocking::Tables(tables) = &interlocking {
-            faults.extend(check::contradictions(&layout, tables, &routes));
-        }
         // A proof goes on despite them, to show the accident.
         faults.iter_mut().for_each(|fault| fault.is_warning = true);
         Self {
@@ -90,7 +91,7 @@ impl Station {
             routes: routes.into(),
             contradictions: faults.into(),
             omissions: omissions.into(),
-            reading: Arc::default(),
+            account: Arc::default(),
             library: Arc::default(),
             properties: None,
             files: Arc::new(Files::in_memory([])),
@@ -110,7 +111,7 @@ impl Station {
     /// What was read from which files and what was passed over, in sentences, for a validator to
     /// compare with the signed table. Files are named from the station's folder.
     pub fn reading(&self) -> &[String] {
-        &self.reading
+        &self.account.sentences
     }
 
     /// The folder's own library files, under the names that `include` gives them.
@@ -120,8 +121,21 @@ impl Station {
 
     /// The same layout, library and properties, with other tables.
     pub fn with_tables(&self, tables: Tables) -> Self {
-        let Self { layout, library, properties, files, .. } = self.clone();
-        Self { library, properties, files, ..Self::new(layout, Interlocking::Tables(tables)) }
+        let Self { layout, library, properties, files, account, .. } = self.clone();
+        let station = Self::new(layout, Interlocking::Tables(tables)).with_account(account);
+        Self { library, properties, files, ..station }
+    }
+
+    /// What was not read and may matter stops `safe`, and `check` names it.
+    fn with_account(self, account: Arc<reading::Account>) -> Self {
+        let (omissions, faults): (Vec<_>, Vec<_>) = account.doubts.iter().cloned().unzip();
+        let faults = faults.into_iter().map(|fault| Diagnostic { is_warning: true, ..fault });
+        Self {
+            contradictions: faults.chain(self.contradictions.iter().cloned()).collect(),
+            omissions: omissions.into_iter().chain(self.omissions.iter().cloned()).collect(),
+            account,
+            ..self
+        }
     }
 
     /// The same station, with other nets for the same routes.

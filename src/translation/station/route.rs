@@ -1,5 +1,7 @@
 //! A row of the tables with its names resolved, placed on the layout.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::layout::{EndId, Layout, Named, Passage, Position};
@@ -111,10 +113,31 @@ pub struct Resolved {
     pub faults: Vec<Diagnostic>,
     /// What a proof must leave out because of them, in words.
     pub omissions: Vec<String>,
+    /// The rows that name something which does not exist.
+    misnamed: BTreeSet<usize>,
+}
+
+impl Resolved {
+    /// Takes out the routes whose rows name something unknown. With that name skipped, a misspelt
+    /// condition would show as an accident. Without the route, the others have fewer runs, so an
+    /// accident that is still found is a true one.
+    pub fn leave_out_misnamed(&mut self) {
+        let is_kept = |route: &Route| !self.misnamed.contains(&route.row);
+        let kept: Vec<usize> =
+            (0..self.routes.len()).filter(|&n| is_kept(&self.routes[n])).collect();
+        for route in self.routes.iter().filter(|route| !is_kept(route)) {
+            self.omissions.push(format!("route {}, whose row holds an unknown name", route.name));
+        }
+        self.routes.retain(is_kept);
+        for route in &mut self.routes {
+            let renumbered = route.conflicts.iter().filter_map(|old| kept.binary_search(old).ok());
+            route.conflicts = renumbered.collect();
+        }
+    }
 }
 
 pub fn resolve(layout: &Layout, control: &[ControlRow], release: &[ReleaseRow]) -> Resolved {
-    let mut resolver = Resolver { layout, found: Resolved::default() };
+    let mut resolver = Resolver { layout, row: None, found: Resolved::default() };
     let routes = control.iter().enumerate().filter_map(|(index, row)| resolver.route(index, row));
     let mut routes: Vec<Route> = routes.collect();
     let numbers: FxHashMap<&str, usize> =
@@ -129,9 +152,11 @@ pub fn resolve(layout: &Layout, control: &[ControlRow], release: &[ReleaseRow]) 
         found
     };
     for route in &mut routes {
+        resolver.row = Some(route.row);
         let listed = control[route.row].conflicts.iter();
         route.conflicts = distinct(listed.filter_map(|item| number(&mut resolver, item)));
     }
+    resolver.row = None;
     for row in release {
         let route = number(&mut resolver, &row.route);
         let release = resolver.machine(&row.point).zip(resolver.section(&row.track));
@@ -150,12 +175,15 @@ pub fn distinct<T: std::hash::Hash + Eq>(items: impl IntoIterator<Item = T>) -> 
 
 struct Resolver<'a> {
     layout: &'a Layout,
+    /// The row of the control table that is being resolved.
+    row: Option<usize>,
     found: Resolved,
 }
 
 impl Resolver<'_> {
     fn route(&mut self, index: usize, row: &ControlRow) -> Option<Route> {
         let layout = self.layout;
+        self.row = Some(index);
         let signal = self.signal(row)?;
         let start = layout.signals[signal].at;
         let points = row.points().filter_map(|(item, side)| Some((self.machine(item)?, side)));
@@ -272,9 +300,11 @@ impl Resolver<'_> {
 
     fn unknown<'n>(&mut self, item: &Item, what: &str, known: impl IntoIterator<Item = &'n str>) {
         self.found.faults.push(match &item.span {
-            Some(span) => Name { text: item.name.clone(), span: span.clone() }.unknown(what, known),
+            Some(span) => Name { text: item.name.clone(), span: span.clone(), is_marked: false }
+                .unknown(what, known),
             None => Diagnostic::error(format!("unknown {what} `{}`", item.name)),
         });
+        self.found.misnamed.extend(self.row);
         let omission = format!("the unknown {what} {}", item.name);
         if !self.found.omissions.contains(&omission) {
             self.found.omissions.push(omission);

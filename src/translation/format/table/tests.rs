@@ -2,22 +2,35 @@ use std::path::{Path, PathBuf};
 
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 
-use super::{Column, Table, csv_text, find, read};
+use super::{Cell, Column, Schema, Settings, Table, csv_text, find, read, written};
 use crate::source::{Files, Result};
 
-const COLUMNS: [Column; 3] =
-    [Column::required("route"), Column::required("clear"), Column::optional("conflicts")];
+const COLUMNS: [Column; 3] = [
+    Column::required("route", &["route"]),
+    Column::required("clear", &["clear (track)"]),
+    Column::optional("conflicts", &[]),
+];
 
-fn table(bytes: impl Into<Vec<u8>>) -> Result<Table<3>> {
-    read(&mut Files::in_memory([("t".into(), bytes.into())]), Path::new("t"), &COLUMNS)
+fn is_track(name: &str) -> bool {
+    ["T", "T1", "T2", "043"].contains(&name)
+}
+
+fn table(bytes: impl Into<Vec<u8>>) -> Result<Table> {
+    let (settings, is_name, is_row) = (&Settings::default(), &is_track, &|_: &[&str]| false);
+    let schema = Schema { noun: "route", columns: &COLUMNS, settings, is_name, is_row };
+    read(&mut Files::in_memory([("t".into(), bytes.into())]), Path::new("t"), &schema)
+}
+
+fn names(cell: &Cell, known: &dyn Fn(&str) -> bool) -> Vec<String> {
+    cell.names(known).unwrap().into_iter().map(|name| name.text).collect()
 }
 
 /// The table as `cell/cell/cell` for each row, with `+` between the names of a cell.
 fn digest(bytes: impl Into<Vec<u8>>) -> Vec<String> {
-    let names = |cell: &super::Cell| {
-        cell.names().into_iter().map(|name| name.text).collect::<Vec<_>>().join("+")
+    let cells = |row: &Vec<Cell>| {
+        row.iter().map(|cell| names(cell, &is_track).join("+")).collect::<Vec<_>>().join("/")
     };
-    table(bytes).unwrap().rows.iter().map(|row| row.cells.each_ref().map(names).join("/")).collect()
+    table(bytes).unwrap().rows.iter().map(cells).collect()
 }
 
 fn refusal(bytes: impl Into<Vec<u8>>) -> String {
@@ -69,7 +82,7 @@ fn a_doubtful_table_is_refused_with_its_cause() {
 #[test]
 fn a_name_knows_its_place_and_why_it_lost_a_zero() {
     let table = table("title\nroute,clear\nA,\"T1,\n43\"\n").unwrap();
-    let name = &table.rows[0].cells[1].names()[1];
+    let name = &table.rows[0][1].names(&is_track).unwrap()[1];
     assert_eq!((name.span.line(), name.span.text()), (4, "43"));
     let help = name.unknown("track", ["44", "043"]).help.unwrap();
     assert!(help.contains("`043`? A spreadsheet"), "{help}");
@@ -94,13 +107,13 @@ fn workbook(sheets: usize) -> Workbook {
 fn a_workbook_is_read_from_the_sheet_that_holds_the_table() {
     let bytes = workbook(1).save_to_buffer().unwrap();
     assert_eq!(digest(bytes.clone()), ["Ré/043+T2/7", "7/043+T2/043"]);
-    assert_eq!(table(bytes).unwrap().rows[1].cells[0].span.to_string(), "t[Sheet2]:5");
+    assert_eq!(table(bytes).unwrap().rows[1][0].span.to_string(), "t[Sheet2]:5");
+    assert_eq!(digest(workbook(2).save_to_buffer().unwrap()).len(), 4);
 }
 
 #[test]
 fn a_doubtful_workbook_is_refused_with_its_cause() {
     assert!(refusal(workbook(0).save_to_buffer().unwrap()).contains("no header row"));
-    assert!(refusal(workbook(2).save_to_buffer().unwrap()).contains("two sheets"));
     let mut dated = workbook(1);
     let (date, format) =
         (ExcelDateTime::from_ymd(2020, 1, 2), Format::new().set_num_format("d-mmm"));
@@ -131,15 +144,42 @@ fn written_cells_cannot_run_and_read_back_unchanged() {
         for record in csv::Reader::from_reader(text.as_bytes()).records() {
             assert!(!record.unwrap().iter().any(|cell| cell.starts_with(['=', '+', '-', '@'])));
         }
-        assert_eq!(table(text).unwrap().rows[0].cells.clone().map(|cell| cell.text), row);
+        let is_ditto = |cell: &String| super::names::is_ditto(cell);
+        match table(text) {
+            Ok(table) => assert!(table.rows[0].iter().map(|cell| &cell.text).eq(&row), "{row:?}"),
+            Err(error) => assert!(row.iter().any(is_ditto), "{row:?}: {error}"),
+        }
     }
+}
+
+#[test]
+fn a_list_is_split_by_what_the_station_knows() {
+    let known =
+        |name: &str| ["A", "B", "A B", "Up Main", "Main", "1/2", "3", "nil"].contains(&name);
+    let cases: [(&str, &[&str]); 9] = [
+        ("A/B / 3", &["A", "B", "3"]),
+        ("A B", &["A", "B"]),
+        ("\"A B\"* A", &["A B", "A"]),
+        ("A Up\nMain Main", &["A", "Up Main", "Main"]),
+        ("1/2/3/Up Main*", &["1/2", "3", "Up Main"]),
+        ("A/X", &["A", "X"]),
+        ("N/A", &[]),
+        ("Néant.", &[]),
+        ("nil", &["nil"]),
+    ];
+    for (text, wanted) in cases {
+        let table = table(csv_text(&["route", "clear", "conflicts"], [["R", "T", text]])).unwrap();
+        assert_eq!(names(&table.rows[0][2], &known), wanted, "{text}");
+    }
+    assert_eq!(["A-1", "Up Main", "P*"].map(written), ["A-1", "\"Up Main\"", "\"P*\""]);
 }
 
 #[test]
 fn a_table_is_found_under_any_of_its_names_but_only_once() {
     let found = |names: &[&str]| {
         let files = Files::in_memory(names.iter().map(|name| (Path::new("s").join(name), vec![])));
-        find(&files, Path::new("s"), "control-table").map_err(|error| error.to_string())
+        find(&files, Path::new("s"), "control-table", &Settings::default())
+            .map_err(|error| error.to_string())
     };
     let one = found(&["Control Table.XLSX", "control-table.pdf", "control-table.txt"]);
     assert_eq!(one, Ok(Some(PathBuf::from("s/Control Table.XLSX"))));

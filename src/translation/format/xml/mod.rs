@@ -77,6 +77,11 @@ impl<'a> Element<'a> {
         self.document.piece(&self.node().text).trim()
     }
 
+    /// The element's own text. White space in front of all else is kept only under `xml:space`.
+    pub fn untrimmed_text(self) -> &'a str {
+        self.document.piece(&self.node().text)
+    }
+
     /// The attributes of the element's own namespace.
     pub fn attributes(self) -> impl Iterator<Item = (&'a str, &'a str)> {
         self.all_attributes().filter(|(name, _)| !name.contains(':'))

@@ -166,7 +166,11 @@ impl<'a> Parser<'a> {
     }
 
     fn text(&mut self, more: Cow<'a, str>) -> Result<()> {
-        let blank = more.trim_ascii_start().is_empty();
+        let keeps_space = |&(index, _): &(u32, _)| {
+            Element { document: &self.document, index }.attribute("xml:space") == Some("preserve")
+        };
+        let blank =
+            more.trim_ascii_start().is_empty() && !self.open.last().is_some_and(keeps_space);
         match self.open.last_mut() {
             Some((_, text)) if !text.is_empty() => text.to_mut().push_str(&more),
             _ if blank => {}

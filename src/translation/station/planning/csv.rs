@@ -1,6 +1,6 @@
 //! A station's tables as the CSV files of its folder.
 
-use crate::format::table::csv_text;
+use crate::format::table::{csv_text, written};
 use crate::station::Tables;
 use crate::station::tables::{ControlRow, Item, ReleaseRow};
 
@@ -23,6 +23,7 @@ pub fn release_csv(tables: &Tables) -> String {
 }
 
 fn cell<'a>(items: impl IntoIterator<Item = &'a Item>) -> String {
-    let word = |item: &Item| format!("{}{}", item.name, if item.is_flank { "*" } else { "" });
+    let word =
+        |item: &Item| format!("{}{}", written(&item.name), if item.is_flank { "*" } else { "" });
     items.into_iter().map(word).collect::<Vec<_>>().join(" ")
 }
