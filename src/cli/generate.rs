@@ -1,13 +1,14 @@
 //! `railproof generate`.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
 use super::console;
+use super::replace::{self, Force};
 use super::station_args::StationArgs;
 use crate::format::{fpn, library};
-use crate::output::FolderDraft;
 use crate::source::{Error, Files, Result};
 use crate::station::{self, Generated, Station};
 
@@ -35,6 +36,8 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    force: Force,
+    #[command(flatten)]
     options: StationArgs,
 }
 
@@ -44,10 +47,12 @@ pub fn run(args: &Args) -> Result<u8> {
     let generated = station::generate(&station, &args.options.options())?;
     console::warn(&[&warnings[..], &generated.warnings, &station.contradictions].concat());
     let texts = if args.generic { generic(&generated)? } else { flat(&generated) };
-    let draft = FolderDraft::new(&args.output, "generated nets", is_ours)?;
+    let draft = args.force.folder(&args.output, "generated nets, unedited", is_ours)?;
     for (name, text) in &texts {
         let mark = if text.starts_with(MARK) { "" } else { MARK };
-        draft.write(name, |out| write!(out, "{mark}{text}"))?;
+        replace::spare_inputs(&args.output.join(name), &files)?;
+        let fill = |out: &mut dyn Write| writeln!(out, "{mark}{}", text.trim_end());
+        draft.write(name, |out| replace::sealed(out, ["# ", ""], fill))?;
     }
     draft.publish()?;
     let [nets, properties] = [NETS, PROPERTIES].map(|name| args.output.join(name));
@@ -84,10 +89,12 @@ fn generic(generated: &Generated) -> Result<Vec<(String, String)>> {
     Ok(texts)
 }
 
-/// The folder holds nothing but what an earlier run wrote.
+/// The folder holds nothing but what an earlier run wrote. The first release set no seal.
 fn is_ours(folder: &Path) -> bool {
     let is_marked = |path: PathBuf| match Files::on_disk().bytes(&path) {
-        Ok(bytes) => bytes.starts_with(MARK.as_bytes()),
+        Ok(bytes) => {
+            bytes.starts_with(MARK.as_bytes()) && replace::is_unedited(&bytes) != Some(false)
+        }
         Err(_) => path.ends_with("library") && !path.is_symlink() && is_ours(&path),
     };
     let mut entries = std::fs::read_dir(folder).into_iter().flatten().peekable();

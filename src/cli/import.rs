@@ -8,7 +8,6 @@ use super::console;
 use super::replace::{self, Force};
 use crate::explore::Settings;
 use crate::import::{Imported, import};
-use crate::output::{FolderDraft, write_file};
 use crate::report::import_notes;
 use crate::report::text::counted;
 use crate::source::{Files, Result};
@@ -58,19 +57,12 @@ pub fn run(args: &Args) -> Result<u8> {
     for (name, _) in &files {
         replace::spare_inputs(&args.output.join(name), &inputs)?;
     }
-    if args.force.is_given && args.output.is_dir() {
-        // The folder's other files are the engineer's, and stay.
-        for (name, text) in &files {
-            write_file(&args.output.join(name), |out| out.write_all(text.as_bytes()))?;
-        }
-    } else {
-        let what = "an unedited import (--force replaces its three files)";
-        let draft = FolderDraft::new(&args.output, what, |at| is_unedited(at, &imported))?;
-        for (name, text) in &files {
-            draft.write(name, |out| out.write_all(text.as_bytes()))?;
-        }
-        draft.publish()?;
+    let draft =
+        args.force.folder(&args.output, "an unedited import", |at| is_unedited(at, &imported))?;
+    for (name, text) in &files {
+        draft.write(name, |out| out.write_all(text.as_bytes()))?;
     }
+    draft.publish()?;
     let folder = args.output.display().to_string();
     if args.json {
         let mut result = serde_json::json!({ "format": imported.format, "folder": folder });

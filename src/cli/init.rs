@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::generate::report_written;
-use crate::output::FolderDraft;
+use super::replace::Force;
 use crate::source::Result;
 use crate::station::{CONTROL_FILE, LAYOUT_FILE};
 
@@ -24,10 +24,12 @@ pub struct Args {
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    force: Force,
 }
 
 pub fn run(args: &Args) -> Result<u8> {
-    let draft = FolderDraft::new(&args.folder, "a new station", |_| false)?;
+    let draft = args.force.folder(&args.folder, "a new station", |_| false)?;
     for (name, text) in STARTER {
         draft.write(name, |out| out.write_all(text.as_bytes()))?;
     }

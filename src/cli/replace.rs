@@ -5,12 +5,12 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
-use crate::output::would_replace;
+use crate::output::{FolderDraft, would_replace};
 use crate::source::{Diagnostic, Error, Files, Result};
 
 const SEAL: &str = "railproof replaces this only while it is unedited: ";
 
-/// The option of every command that writes.
+/// The option of a command that writes.
 #[derive(clap::Args, Clone, Copy)]
 pub struct Force {
     /// Replace files that this command did not write, or that were edited since
@@ -19,6 +19,26 @@ pub struct Force {
 }
 
 impl Force {
+    /// Like [`FolderDraft::new`]. If forced, it writes among the other files of any folder.
+    pub fn folder(
+        self,
+        path: &Path,
+        what: &str,
+        is_ours: impl Fn(&Path) -> bool,
+    ) -> Result<FolderDraft> {
+        let is_foreign = path.is_dir() && !is_ours(path);
+        if self.is_given && is_foreign {
+            return FolderDraft::among_others(path);
+        }
+        FolderDraft::new(path, what, |_| !is_foreign).map_err(|mut refusal| {
+            if is_foreign {
+                let help = "--force writes there all the same, and leaves other files alone";
+                refusal.0[0].help = Some(help.to_owned());
+            }
+            refusal
+        })
+    }
+
     /// Refuses a file that holds something, unless `is_ours` knows it for the command's output.
     pub fn check(self, path: &Path, is_ours: impl FnOnce(&[u8]) -> bool) -> Result<()> {
         if self.is_given || !would_replace(path) {

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::generate::report_written;
+use super::replace::Force;
 use super::verify::ThreadArgs;
 use crate::certificate::{HTML_FILE, PDF_FILE};
-use crate::output::FolderDraft;
 use crate::proving::certificate::redraw;
 use crate::source::{Error, Result};
 use crate::verifier::{Folder, Verification};
@@ -26,11 +26,16 @@ pub struct Args {
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    force: Force,
 }
 
 pub fn run(args: &Args) -> Result<u8> {
     let mut certificate = Folder::open(&args.certificate)?;
-    let draft = FolderDraft::new(&args.output, "room for the reports", |_| false)?;
+    if args.output.canonicalize().ok() == args.certificate.canonicalize().ok() {
+        return Err(Error::io("write", &args.output, &"a certificate is left as it is"));
+    }
+    let draft = args.force.folder(&args.output, "room for the reports", |_| false)?;
     // A lost or edited report is a reason to draw it again.
     certificate.changes.retain(|name, _| ![HTML_FILE, PDF_FILE].contains(&name.as_str()));
     let found = args.threads.checking(|checking| Verification::of(&certificate, None, checking))?;

@@ -13,6 +13,8 @@ pub struct FolderDraft {
     workspace: tempfile::TempDir,
     /// The target cannot be swapped for another folder, so the workspace is inside it.
     in_place: bool,
+    /// The new files join those of the target, and replace only those of their names.
+    keeps_others: bool,
 }
 
 impl FolderDraft {
@@ -43,7 +45,12 @@ impl FolderDraft {
             _ => (drafts().tempdir_in(&target).map_err(failed)?, true),
         };
         fs::create_dir(workspace.path().join("new")).map_err(failed)?;
-        Ok(Self { target, workspace, in_place })
+        Ok(Self { target, workspace, in_place, keeps_others: false })
+    }
+
+    /// For files that go into a folder whatever it holds. Its other files stay.
+    pub fn among_others(target: &Path) -> Result<Self> {
+        Ok(Self { keeps_others: true, ..Self::new(target, "", |_| true)? })
     }
 
     /// Writes one file, at a path relative to the folder.
@@ -77,6 +84,9 @@ impl FolderDraft {
         if !self.target.exists() {
             return fs::rename(&new, &self.target).map_err(failed);
         }
+        if self.keeps_others {
+            return merge(&new, &self.target).map_err(failed);
+        }
         if !self.in_place
             && keep_permissions(&self.target, &new).is_ok()
             && exchange(&new, &self.target)
@@ -100,6 +110,15 @@ impl FolderDraft {
         }
         moved.map_err(failed)
     }
+}
+
+fn merge(from: &Path, into: &Path) -> io::Result<()> {
+    for entry in fs::read_dir(from)?.collect::<io::Result<Vec<_>>>()? {
+        let (new, old) = (entry.path(), into.join(entry.file_name()));
+        if new.is_dir() && old.is_dir() { merge(&new, &old) } else { fs::rename(&new, &old) }?;
+    }
+    sync_folder(into);
+    Ok(())
 }
 
 /// Swapping the current folder would leave the user's shell in a deleted one, and a mount point

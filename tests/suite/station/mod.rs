@@ -6,6 +6,7 @@ mod junction;
 mod layouts;
 mod library;
 mod pairs;
+mod replacing;
 #[cfg(unix)]
 mod tutorial;
 
