@@ -104,3 +104,24 @@ fn the_file_can_be_named_in_place_of_its_folder() {
     let refused = prove(&CROSSING, &["--checkpoint", &path("notes.txt")]).exits(2);
     assert_eq!(refused.says("name a folder").json()["error"]["file"], path("notes.txt"));
 }
+
+/// The first release's whole run of these nets has 100 states and 720 transitions.
+#[test]
+fn a_station_s_checkpoint_resumes_on_the_nets_that_it_was_begun_with() {
+    let scratch = Scratch::new();
+    scratch.copy("tests/fixtures/station-checkpoint-1", "saved");
+    scratch.copy("tests/fixtures/station-certificate-1/inputs/double-junction", "station");
+    let resume = |trains, more: &[&str]| {
+        let station = ["prove", "station", "--trains", trains, "--routes", "1A,3A,5A", "--json"];
+        scratch.run(&[&station[..], &["--checkpoint", "saved", "--resume"], more].concat())
+    };
+    resume("2", &[]).exits(2).says("made for other inputs or options");
+    resume("1", &["--max-states", "80"]).exits(3).says("resuming from 49 states");
+    // From here on the checkpoint is of this release's version, and carries those nets.
+    resume("2", &[]).exits(2).says("made for other inputs or options");
+    let ended = resume("1", &["--certificate", "proof"]).exits(4).says("resuming from").json();
+    assert_eq!([&ended["states"], &ended["transitions"]], [100, 720]);
+    let verified = scratch.verify(&["proof", "--json"]).json();
+    assert_eq!(verified["faults"], serde_json::json!([]));
+    assert_eq!(verified["new_proof_due"], ended["new_proof_due"] == true);
+}
