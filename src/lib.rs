@@ -28,10 +28,10 @@
 
 // Each module imports only from those above it.
 mod kernel;
-use kernel::{certificate, check, interpreter, language, model, parallel, source};
+use kernel::{certificate, check, interpreter, language, model, parallel};
 
 mod translation;
-use translation::{format, load, station};
+use translation::{format, load, source, station};
 
 mod verifier;
 

@@ -6,6 +6,7 @@ mod crew;
 mod horizontal;
 mod ledger;
 mod pages;
+mod recording;
 mod round;
 mod scans;
 mod settings;

@@ -1,5 +1,6 @@
 //! The inner ring of what `verify` trusts: it reads the core language, interprets it and checks a
-//! proof. It imports nothing from the rest of the crate.
+//! proof. It imports nothing from the rest of the crate, so it names its own `source` in full: the
+//! `source` at the root is the translation's, which can also read files.
 
 #![forbid(unsafe_code)]
 

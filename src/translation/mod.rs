@@ -4,4 +4,5 @@
 
 pub mod format;
 pub mod load;
+pub mod source;
 pub mod station;

@@ -6,9 +6,9 @@ use std::io::Read;
 use flate2::read::GzDecoder;
 
 use super::Certificate;
+use crate::kernel::source::{Error, Result, Source};
 use crate::language;
 use crate::model::Model;
-use crate::source::{Error, Result, Source};
 
 pub const FILES: [&str; 2] = ["generated/nets.fpn", "generated/properties.props"];
 

@@ -8,7 +8,7 @@ pub struct Packing {
     /// For each slot, the bits that a value must not have.
     beyond: Vec<u32>,
     /// For each slot, its lowest bit in its word.
-    units: Vec<u64>,
+    units: Vec<u32>,
     /// For each word, where its slots end.
     ends: Vec<usize>,
 }
@@ -30,7 +30,7 @@ impl Packing {
     fn new(widths: Vec<u32>) -> Self {
         let (mut units, mut ends, mut used) = (Vec::new(), Vec::new(), 0);
         for (slot, &width) in widths.iter().enumerate() {
-            if used + width > u64::BITS {
+            if used + width > u32::BITS {
                 ends.push(slot);
                 used = 0;
             }
@@ -47,24 +47,23 @@ impl Packing {
     }
 
     /// Appends a state's words. False if a value is too large, and they then mean nothing.
-    pub fn pack(&self, state: &[u32], words: &mut Vec<u64>) -> bool {
+    pub fn pack(&self, state: &[u32], words: &mut Vec<u32>) -> bool {
         let mut start = 0;
         for &end in &self.ends {
             let slots = state[start..end].iter().zip(&self.units[start..end]);
-            words
-                .push(slots.fold(0, |word, (&value, unit)| word | unit.wrapping_mul(value.into())));
+            words.push(slots.fold(0, |word, (&value, unit)| word | unit.wrapping_mul(value)));
             start = end;
         }
         state.iter().zip(&self.beyond).fold(0, |excess, (value, bits)| excess | value & bits) == 0
     }
 
-    pub fn unpack(&self, words: &[u64], state: &mut State) {
+    pub fn unpack(&self, words: &[u32], state: &mut State) {
         state.resize(self.widths.len(), 0);
         let mut start = 0;
         for (&end, &(mut word)) in self.ends.iter().zip(words) {
             for (value, &width) in state[start..end].iter_mut().zip(&self.widths[start..end]) {
-                *value = (word & ((1 << width) - 1)) as u32;
-                word >>= width;
+                *value = word & !u32::MAX.unbounded_shl(width);
+                word = word.unbounded_shr(width);
             }
             start = end;
         }

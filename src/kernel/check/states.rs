@@ -28,7 +28,7 @@ pub struct States {
     pub edges: Vec<Edge>,
     pub packing: Packing,
     /// The packed states, end to end.
-    words: Vec<u64>,
+    words: Vec<u32>,
     /// State numbers. Each lies at the hash of its state, or in the first vacant place after that.
     table: Vec<AtomicU32>,
 }
@@ -113,7 +113,7 @@ impl States {
     }
 
     /// Endless, but at least half of the table is vacant.
-    fn places_for(&self, packed: &[u64]) -> impl Iterator<Item = &AtomicU32> {
+    fn places_for(&self, packed: &[u32]) -> impl Iterator<Item = &AtomicU32> {
         let first = FxBuildHasher.hash_one(packed) as usize >> 1;
         (first..).map(|at| &self.table[at & (self.table.len() - 1)])
     }
@@ -122,7 +122,7 @@ impl States {
         (self.words.len() / self.packing.words()) as u32
     }
 
-    pub fn packed(&self, number: u32) -> &[u64] {
+    pub fn packed(&self, number: u32) -> &[u32] {
         &self.words[number as usize * self.packing.words()..][..self.packing.words()]
     }
 
@@ -138,7 +138,7 @@ impl States {
     }
 
     /// Looks for many packed states at once, so that the waits for memory overlap.
-    pub fn find_each(&self, words: &[u64]) -> Vec<Option<u32>> {
+    pub fn find_each(&self, words: &[u32]) -> Vec<Option<u32>> {
         let each = || words.chunks(self.packing.words());
         let first_place = |packed| self.places_for(packed).next().map(|place| place.load(Relaxed));
         let mut found: Vec<Option<u32>> = each().map(first_place).collect();
@@ -152,12 +152,12 @@ impl States {
             .collect()
     }
 
-    fn is(&self, number: u32, packed: &[u64]) -> bool {
+    fn is(&self, number: u32, packed: &[u32]) -> bool {
         self.packed(number).iter().zip(packed).fold(0, |differing, (a, b)| differing | a ^ b) == 0
     }
 
     /// The hash only says where to look: a state is confirmed by its every bit.
-    fn find_packed(&self, packed: &[u64]) -> Option<u32> {
+    fn find_packed(&self, packed: &[u32]) -> Option<u32> {
         let numbers = self.places_for(packed).map(|place| place.load(Relaxed));
         numbers.take_while(|&number| number != VACANT).find(|&n| self.is(n, packed))
     }

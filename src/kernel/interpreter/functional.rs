@@ -242,6 +242,7 @@ impl<'a> Run<'a> {
         Self { nets, system: nets.system, before, step }
     }
 
+    #[inline(always)]
     fn finish(&mut self) {
         if self.react() {
             self.offer(&self.nets.observing);
@@ -271,8 +272,9 @@ impl<'a> Run<'a> {
 
     fn judge(&mut self) {
         self.step.stored = true;
+        let moment = Moment { before: self.before, event: self.step.event, now: &self.step.target };
         for &(index, condition, flagging) in &self.nets.judged {
-            if self.holds(condition) == flagging {
+            if moment.satisfies(self.system, condition) == flagging {
                 self.step.flagged.push(index);
                 self.step.stored &= !cuts_off(self.system.properties[index].kind);
             }
@@ -311,6 +313,7 @@ impl<'a> Run<'a> {
         }
     }
 
+    #[inline(always)]
     fn act(&mut self, action: Action) {
         let state = &mut self.step.target;
         match action {

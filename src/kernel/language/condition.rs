@@ -4,8 +4,8 @@ use super::MAX_NESTING;
 use super::cursor::Cursor;
 use super::declare::{Reader, Sort};
 use super::token::{Kind, Token};
+use crate::kernel::source::Result;
 use crate::model::{Condition, Ctl, Paths, Role, Trigger};
-use crate::source::Result;
 
 type Formula = Ctl<Condition>;
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::FileKind;
 use super::token::{Kind, Token};
-use crate::source::{Diagnostic, Result, Source, Span};
+use crate::kernel::source::{Diagnostic, Result, Source, Span};
 
 #[derive(Clone)]
 pub struct Cursor<'a> {

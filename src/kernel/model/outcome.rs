@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Model, PropertyKind, StepId, TransitionId};
+use super::{PropertyKind, StepId, TransitionId};
 
 /// The answer of a proof.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -147,30 +147,6 @@ pub enum Unused {
     PlaceTransition {
         transitions: Vec<usize>,
     },
-}
-
-impl Unused {
-    /// `fired` has a flag for each transition, in file order.
-    pub fn of(model: &Model, fired: &[bool]) -> Self {
-        let Model::Functional(system) = model else {
-            return Self::PlaceTransition {
-                transitions: (0..fired.len()).filter(|&index| !fired[index]).collect(),
-            };
-        };
-        let mut reached: Vec<_> =
-            system.graphs.iter().map(|graph| vec![false; graph.places.len()]).collect();
-        let mut transitions = Vec::new();
-        for ((id, transition), &fired) in system.transitions().zip(fired) {
-            reached[id.graph][transition.to as usize] |= fired;
-            transitions.extend((!fired).then_some(id));
-        }
-        let places = reached.iter().enumerate().flat_map(|(graph, reached)| {
-            (1..reached.len())
-                .filter(|&place| !reached[place])
-                .map(move |place| (graph, place as u32))
-        });
-        Self::Functional { transitions, places: places.collect() }
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Condition, Ctl, Trigger};
-use crate::source::Span;
+use crate::kernel::source::Span;
 
 /// The most transitions that one reaction may fire.
 pub const MAX_FIRINGS: usize = 65_536;

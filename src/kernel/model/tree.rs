@@ -46,35 +46,6 @@ impl StateTree {
         self.expanded
     }
 
-    /// The most bytes that one child takes.
-    pub const LONGEST_CHILD: usize = 5;
-
-    /// Writes one child at the start of `bytes`, and tells how many it took.
-    #[inline]
-    pub fn write_child(bytes: &mut [u8], step: StepId) -> usize {
-        let (mut rest, mut length) = (u64::from(step) + 1, 0);
-        while rest >= 0x80 {
-            bytes[length] = rest as u8 | 0x80;
-            (rest, length) = (rest >> 7, length + 1);
-        }
-        bytes[length] = rest as u8;
-        length + 1
-    }
-
-    /// Adds one child of the current parent.
-    #[cfg(test)]
-    pub fn encode_child(bytes: &mut Vec<u8>, step: StepId) {
-        let mut child = [0; Self::LONGEST_CHILD];
-        let length = Self::write_child(&mut child, step);
-        bytes.extend(&child[..length]);
-    }
-
-    /// Ends the children of the current parent.
-    #[cfg(test)]
-    pub fn encode_end(bytes: &mut Vec<u8>) {
-        bytes.push(0);
-    }
-
     /// Adds the encoded children of the next `parents` states.
     pub fn append(&mut self, bytes: &[u8], parents: u64, children: u64) {
         match self.blocks.last_mut() {

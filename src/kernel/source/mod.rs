@@ -1,11 +1,7 @@
-//! Bytes to text, spans and diagnostics. Every input is read through [`Files`].
+//! Texts, places in them, and diagnostics that point there.
 
-mod decode;
 mod diagnostic;
-mod files;
 mod span;
 
-pub use decode::normalize;
 pub use diagnostic::{Diagnostic, Error, Result, did_you_mean};
-pub use files::{Files, tidy};
 pub use span::{Source, Span};
