@@ -25,6 +25,7 @@ pub fn plan(layout: &Layout) -> Result<ControlTable> {
     let (routes, left_out) = runnable::sift(layout, paths::named_paths(layout)?);
     let mut table = tabulate(layout, &routes);
     table.warnings.extend(left_out);
+    table.warnings.extend(runnable::out_of_reach(layout, &routes));
     Ok(table)
 }
 

@@ -77,3 +77,41 @@ fn with_a_way_out(layout: &Layout, ways: &[Named]) -> FxHashSet<usize> {
     }
     found
 }
+
+/// A warning for each signal with routes that no train from an entry can come to take. They stay
+/// in the table: real trains reverse, and those of a proof do not.
+pub(super) fn out_of_reach(layout: &Layout, routes: &[Named]) -> Vec<String> {
+    let mut starting = FxHashMap::<EndId, Vec<usize>>::default();
+    for (route, (_, path)) in routes.iter().enumerate() {
+        starting.entry(layout.signals[path.signal].at).or_default().push(route);
+    }
+    let from = |end: EndId| starting.get(&end).into_iter().flatten().copied();
+    let (mut ends, mut seen, mut open) = (layout.entries.clone(), FxHashSet::default(), Vec::new());
+    while let Some(end) = ends.pop() {
+        if layout.is_stop(end) {
+            open.extend(from(end));
+        } else if seen.insert(end) {
+            ends.extend(layout.passages_after(end).map(|passage| layout.exit(passage)));
+        }
+    }
+    let mut reached = FxHashSet::default();
+    while let Some(route) = open.pop() {
+        let path = &routes[route].1;
+        if reached.insert(route) {
+            // A train may also stand at a shunt signal that its route runs past.
+            open.extend(path.passages.iter().rev().skip(1).flat_map(|passed| from(passed.leaves)));
+            let onward = from(path.last_end(layout));
+            open.extend(onward.filter(|&next| leads_on(layout, path, &routes[next].1)));
+        }
+    }
+    let idle = routes.iter().enumerate().filter(|(route, _)| !reached.contains(route));
+    let idle: Vec<&Named> = idle.map(|(_, route)| route).collect();
+    let warning = |routes: &[&Named]| {
+        let names: Vec<&str> = routes.iter().map(|(name, _)| name.as_str()).collect();
+        let (signal, names) = (&layout.signals[routes[0].1.signal].name, names.join(", "));
+        format!(
+            "a proof cannot run {names}: no train from an entry can come to {signal} and go on that way"
+        )
+    };
+    idle.chunk_by(|one, next| one.1.signal == next.1.signal).map(warning).collect()
+}

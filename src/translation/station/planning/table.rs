@@ -12,7 +12,8 @@ pub struct ControlTable {
     pub station: String,
     pub routes: Vec<PlannedRoute>,
     pub points: Vec<PointRow>,
-    /// Where the layout allows no overlap, and the ways that were not made routes.
+    /// Where the layout allows no overlap, the ways that were not made routes, and the routes that
+    /// no train comes to.
     pub warnings: Vec<String>,
 }
 
