@@ -40,6 +40,7 @@ fn other_files_leave_safe_alone_and_the_certificate_gives_the_same_account() {
     let station = beside("costs.csv", "item,price\ncable,12\n");
     station.write("s/control-table.csv~", format!("{HEADER}\n{ASTRAY}\n"));
     station.write("s/notes.txt", "Signal H is new.\n").write("s/~$control-table.xlsx", "lock");
+    station.write("s/control-table.csv.pdf", "%PDF\0");
     let result = station.run(&["prove", "s", "--json", "--certificate", "c"]).exits(0).json();
     let wanted = serde_json::json!([
         "Read 2 routes from control-table.csv.",

@@ -54,6 +54,14 @@ fn a_mark_in_the_margin_drops_no_row() {
 }
 
 #[test]
+fn a_route_in_the_margin_or_among_the_headings_is_refused() {
+    prove(&csv(&[&format!(",,,,,,,{HEADER}"), &format!("{ASTRAY},{TO_UP}")]))
+        .exits(2)
+        .says("left of the table");
+    prove(&csv(&[&format!("{HEADER},{ASTRAY}"), TO_UP])).exits(2).says("among these headings");
+}
+
+#[test]
 fn titles_and_notes_are_listed() {
     let notes = [
         "UP DIRECTION",

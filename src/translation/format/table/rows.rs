@@ -99,6 +99,14 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         self.table.warnings.extend(header.fit(record)?);
+        let margin = record.cells.iter().zip(&header.headings).filter(|(_, h)| h.text.is_empty());
+        if (self.schema.is_row)(&margin.map(|(cell, _)| cell.text.as_str()).collect::<Vec<_>>()) {
+            let fault = format!("another {} stands left of the table", self.schema.noun);
+            return Err(Diagnostic::error(fault)
+                .at(&record.span)
+                .help("give it a row of its own")
+                .into());
+        }
         own.iter().flatten().try_for_each(|cell| cell.refuse_damage(self.schema.is_name))?;
         if record.is_hidden {
             let what = format!("row {} of {}", record.span.line(), self.sheet.title);
@@ -127,7 +135,11 @@ impl<'a> Reader<'a> {
             !text.is_empty() && !text.contains(char::is_whitespace) && !text.ends_with(':')
         };
         let is_wording = |text: &&str| text.split_whitespace().any(|word| !is_code(word));
-        let is_a_list = |text: &&str| names::names_in(text, is_name).is_some();
+        // A list with one name misspelt is still a list.
+        let is_a_list = |text: &&str| {
+            names::names_in(text, is_name).is_some()
+                || !is_wording(text) && text.split([' ', '\n', ',', ';', '/']).any(is_name)
+        };
         let has_shape = is_word(text(0))
             && is_word(text(1))
             && filled.len() >= 3

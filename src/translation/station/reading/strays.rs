@@ -7,11 +7,14 @@ use std::path::{Path, PathBuf};
 
 use super::{Account, Likeness};
 use crate::format::table::{self, SETTINGS_FILE, SPREADSHEETS, Settings, Sheet};
-use crate::source::{Files, Result, Span};
+use crate::source::{Files, Result, Span, tidy};
 use crate::station::layout::Layout;
 
 /// Endings of text that may be a table or anything else.
 const TEXT: [&str; 6] = ["", "txt", "text", "tab", "dat", "prn"];
+/// Endings of prints, exports and signatures, which often keep their source's ending in front.
+const DERIVED: [&str; 11] =
+    ["pdf", "html", "png", "svg", "dot", "pnml", "pml", "sig", "asc", "p7s", "sha256"];
 
 struct Strays<'a> {
     likeness: Likeness<'a>,
@@ -35,7 +38,9 @@ pub fn account_for_strays<'a>(
     let likeness = Likeness { layout, routes: routes.map(str::to_owned).collect() };
     let strays = Strays { likeness, settings, has_releases };
     let used: Vec<PathBuf> = files.read_so_far().map(|(path, _)| path.to_owned()).collect();
-    for path in files.list(folder)?.iter().filter(|path| !used.contains(path)) {
+    for path in
+        files.list(folder)?.iter().filter(|path| used.iter().all(|own| tidy(own) != tidy(path)))
+    {
         let name = table::file_name(path);
         let Some(finding) = strays.judge(&mut files.clone(), path, &used) else { continue };
         if settings.ignores_file(&name) {
@@ -83,11 +88,14 @@ impl Strays<'_> {
         if table::key(&name).contains("releasetable") && !self.has_releases {
             return doubtful("releases");
         }
+        if endings.last().is_some_and(|last| DERIVED.contains(last)) {
+            return None;
+        }
         let is_spreadsheet = has_ending(&SPREADSHEETS);
         let is_rules = has_ending(&["ssi", "fpn"]);
         if is_backup(&name) && (is_spreadsheet || is_rules) {
             return Some(Finding::Harmless("by its name it is a backup"));
-        } else if is_rules && !matches!(endings.last(), Some(&("pdf" | "html" | "svg" | "dot"))) {
+        } else if is_rules {
             return doubtful("rules or nets");
         } else if !is_spreadsheet && !TEXT.contains(endings.last().unwrap_or(&"")) {
             return None;
