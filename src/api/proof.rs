@@ -56,7 +56,7 @@ impl Options {
     /// For a station: the most trains in it at one time, from 1 to 16.
     #[must_use]
     pub fn trains(mut self, trains: usize) -> Self {
-        self.station.trains = trains;
+        self.station.trains = station::Trains::AtMost(trains);
         self
     }
 

@@ -3,17 +3,20 @@
 use clap::builder::NonEmptyStringValueParser;
 
 use crate::source::normalize;
-use crate::station::{MAX_TRAINS, Options};
+use crate::station::{MAX_OVERRUN_SECTIONS, MAX_TRAINS, Options, Trains};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Stations")]
 pub struct StationArgs {
-    /// The most trains in the station at one time [default: 2]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=MAX_TRAINS as i64))]
-    trains: Option<u8>,
+    /// The most trains in the station at one time, or `any` for every number and length [default: 2]
+    #[arg(long, value_name = "N|any", value_parser = trains)]
+    trains: Option<Trains>,
     /// A train may overrun a closed signal by one section
     #[arg(long, conflicts_with = "ignore_signals")]
     overrun: bool,
+    /// A train may overrun a closed signal by up to N sections
+    #[arg(long, value_name = "N", conflicts_with = "ignore_signals", value_parser = clap::value_parser!(u8).range(1..=MAX_OVERRUN_SECTIONS as i64))]
+    overrun_sections: Option<u8>,
     /// A track circuit may fail, showing occupied
     #[arg(long)]
     track_failure: bool,
@@ -28,11 +31,20 @@ pub struct StationArgs {
     routes: Vec<String>,
 }
 
+fn trains(word: &str) -> Result<Trains, String> {
+    match word.parse() {
+        Ok(count @ 1..=MAX_TRAINS) => Ok(Trains::AtMost(count)),
+        _ if word == "any" => Ok(Trains::Any),
+        _ => Err(format!("give a number from 1 to {MAX_TRAINS}, or `any`")),
+    }
+}
+
 impl StationArgs {
     pub fn options(&self) -> Options {
         Options {
-            trains: self.trains.map_or(Options::default().trains, usize::from),
-            overrun: self.overrun,
+            trains: self.trains.unwrap_or(Options::default().trains),
+            overrun: self.overrun || self.overrun_sections.is_some(),
+            overrun_sections: self.overrun_sections.map_or(1, usize::from),
             track_failure: self.track_failure,
             detection_loss: self.detection_loss,
             ignore_signals: self.ignore_signals,

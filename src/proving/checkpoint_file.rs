@@ -12,6 +12,7 @@ use crate::explore::{Ledger, Snapshot};
 use crate::format::binary;
 use crate::load::Loaded;
 use crate::model::{Model, StateTree};
+use crate::station::first_edition;
 use crate::verifier::{options_from, options_to};
 
 const MAGIC: &[u8] = b"railproof checkpoint\n";
@@ -90,7 +91,10 @@ fn first_nets(held: &Fingerprint, loaded: &Loaded) -> Result<Option<EarlierNets>
     if *held == fingerprint(&loaded.files, loaded.model.system(), "") {
         return Ok(None);
     }
-    Err(OF_OTHER_INPUTS)
+    let station = loaded.station.as_ref().ok_or(OF_OTHER_INPUTS)?;
+    let first = first_edition::system(station, &loaded.request.station).ok().map(|made| made.system);
+    let first = first.filter(|system| *held == fingerprint(&loaded.files, Some(system), ""));
+    Ok(Some(EarlierNets { edition: 1, model: Model::Functional(first.ok_or(OF_OTHER_INPUTS)?) }))
 }
 
 /// The work that a checkpoint holds.

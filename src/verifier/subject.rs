@@ -23,7 +23,7 @@ pub fn options_to(options: &Options) -> Map<String, Value> {
 }
 
 pub fn options_from(map: &Map<String, Value>) -> Result<Options> {
-    let known = options_to(&Options::default());
+    let known = options_to(&Options { overrun_sections: 2, ..Options::default() });
     if let Some(unknown) = map.keys().find(|name| !known.contains_key(*name)) {
         return Err(Error::new(format!("this release has no station option `{unknown}`")));
     }

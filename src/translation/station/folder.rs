@@ -58,7 +58,8 @@ pub fn read(files: &mut Files, folder: &Path, warnings: &mut Vec<Diagnostic>) ->
         let (paths, station) = ((control.as_path(), release.as_deref()), (&*layout, &settings));
         Interlocking::Tables(reading::read_tables(files, paths, station, &mut account, warnings)?)
     } else if !nets.is_empty() {
-        let routes = routes_of(&fpn::read_with(files, &nets, &[], &library)?, &layout, warnings);
+        let routes =
+            routes_of(&fpn::Reader::nets(files, &nets, &library)?.declared()?, &layout, warnings);
         Interlocking::Nets(Nets { sources: nets, properties: Vec::new(), routes, ssi: None })
     } else if !ssi.is_empty() {
         Interlocking::Nets(super::ssi::translate(&layout, &ssi, warnings)?)

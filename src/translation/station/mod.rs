@@ -1,6 +1,7 @@
 //! Layouts and tables, turned into nets and properties.
 
 mod check;
+pub mod first_edition;
 mod folder;
 mod generate;
 pub mod layout;
@@ -19,13 +20,13 @@ use std::sync::Arc;
 
 pub use folder::read_layout;
 pub use generate::rules::RULE_PREFIX;
-pub use generate::{Generated, MAX_TRAINS, generate, route_is_set};
+pub use generate::{Generated, generate};
 pub use layout::Layout;
-pub use options::Options;
+pub use options::{MAX_OVERRUN_SECTIONS, MAX_TRAINS, Options, Trains};
 pub use parts::Parts;
 pub use route::Route;
 pub use tables::Tables;
-pub use view::{Snapshot, TrainView, hazard_site, snapshot};
+pub use view::{Snapshot, TrainView, hazard_site, route_is_set, snapshot};
 
 use crate::model::System;
 use crate::source::{Diagnostic, Files, Result, Source};

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::generate::{self, Extent, Scope};
+use super::generate::{self, Edition, Extent, Scope};
 use super::layout::{Layout, Named};
 use super::route::{Route, distinct};
 use super::{Options, Station};
@@ -52,7 +52,8 @@ impl Parts {
                 .to_owned(),
         ];
         omissions.extend(generate::omissions(&station, &chosen));
-        let pairs = touching(&station, &chosen).into_iter().map(Vec::from);
+        let pairs =
+            touching(&station, &chosen, options.overrun_sections).into_iter().map(Vec::from);
         let parts = chosen.iter().map(|&route| vec![route]).chain(pairs).collect();
         Ok(Self { station, options: options.clone(), parts, omissions })
     }
@@ -77,19 +78,20 @@ impl Parts {
         let omissions = [format!("every route but {}", self.routes(part).join(" and "))];
         let mut files = Files::clone(&self.station.files);
         let (station, options) = (&self.station, &self.options);
-        let scope = Scope { station, layout: &station.layout, options, chosen: routes, extent };
+        let (layout, edition) = (&*station.layout, Edition::Current);
+        let scope = Scope { station, layout, options, chosen: routes, extent, edition };
         let generated = generate::build(&mut files, &scope, &omissions)?;
         Ok((generated.station, generated.system))
     }
 }
 
 /// The pairs that have some equipment in common, or of which one lists the other as a conflict.
-fn touching(station: &Station, chosen: &[usize]) -> BTreeSet<[usize; 2]> {
+fn touching(station: &Station, chosen: &[usize], overrun: usize) -> BTreeSet<[usize; 2]> {
     let mut users: FxHashMap<Named, Vec<usize>> = FxHashMap::default();
     let mut pairs = BTreeSet::new();
     for &index in chosen {
         let route = &station.routes[index];
-        for equipment in footprint(&station.layout, route) {
+        for equipment in footprint(&station.layout, route, overrun) {
             let earlier = users.entry(equipment).or_default();
             pairs.extend(earlier.iter().map(|&other| [other, index]));
             earlier.push(index);
@@ -103,8 +105,9 @@ fn touching(station: &Station, chosen: &[usize]) -> BTreeSet<[usize; 2]> {
 
 /// All that the layout says a route's train may cover or run over, an overrun included, and all
 /// that the tables make the route read or work.
-fn footprint(layout: &Layout, route: &Route) -> Vec<Named> {
-    let beyond = layout.across(route.end).map(|next| next.section);
+fn footprint(layout: &Layout, route: &Route, overrun: usize) -> Vec<Named> {
+    let next = layout.across(route.end).map(|next| next.section);
+    let beyond = next.into_iter().chain(layout.sections_beyond(route.end, overrun));
     let covered: Vec<usize> =
         route.sections().chain([route.start(layout).section]).chain(beyond).collect();
     let points = covered.iter().flat_map(|&section| &layout.sections[section].points);

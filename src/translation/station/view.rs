@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 
 use super::Station;
-use super::generate::route_is_set;
 use super::layout::{EndId, Named, Passage, Position};
 use crate::model::{Condition, Role, System};
 
@@ -48,6 +47,12 @@ pub struct Snapshot {
     pub set_routes: Vec<usize>,
     /// The sections that a set route, or one whose train has not yet cleared them, holds.
     pub locked_sections: Vec<usize>,
+}
+
+/// The condition under which a route is set: its graph has left its first place.
+pub fn route_is_set(system: &System, route: &str) -> Option<Condition> {
+    let graph = system.graphs.iter().position(|g| g.name.strip_prefix("Route.") == Some(route))?;
+    Some(Condition::At { graph, place: 0 }.negated())
 }
 
 /// `station` must be the one that came with `system`.

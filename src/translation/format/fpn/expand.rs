@@ -33,7 +33,12 @@ pub struct Expander {
     generics: IndexMap<Rc<str>, Rc<Generic>>,
     /// Words made and loops turned so far.
     work: usize,
+    /// Words given to expand so far.
+    given: usize,
 }
+
+/// A large station is a long file. Only what grows out of all proportion to its text is refused.
+const WORK_FOR_A_WORD: usize = 50;
 
 impl Expander {
     /// Learns the generics that a file defines, and returns its other words.
@@ -97,6 +102,7 @@ impl Expander {
         {
             return Ok(tokens);
         }
+        self.given += tokens.len();
         self.run(&tokens, &Scope::default(), None)
     }
 
@@ -170,9 +176,10 @@ impl Expander {
 
     fn spend(&mut self, made: &[Token], at: &Token) -> Result<()> {
         self.work += made.iter().map(|token| 1 + token.text.len() / 64).sum::<usize>().max(1);
-        if self.work > MAX_TOKENS {
+        let limit = MAX_TOKENS.max(self.given * WORK_FOR_A_WORD);
+        if self.work > limit {
             return Err(at
-                .error(format!("generics expand to more than the limit of {MAX_TOKENS} words"))
+                .error(format!("generics expand to more than the limit of {limit} words"))
                 .into());
         }
         Ok(())

@@ -121,7 +121,10 @@ impl<'a> Includer<'a> {
 
     /// The file, and whether it is one of the user's, beside which others may lie.
     fn find(&mut self, name: &Token, from_disk: bool) -> Result<(Arc<Source>, bool)> {
-        if let Some((_, source)) = self.library.iter().find(|(known, _)| **known == *name.text) {
+        // A library file names its neighbour as it would on disk.
+        let is_neighbour = !from_disk && !name.text.contains('/');
+        let wanted = format!("{}{}", if is_neighbour { "library/" } else { "" }, name.text);
+        if let Some((_, source)) = self.library.iter().find(|(known, _)| **known == *wanted) {
             return Ok((Arc::clone(source), false));
         }
         let (including, written) =
@@ -136,7 +139,7 @@ impl<'a> Includer<'a> {
                 return Ok((self.files.text(&beside)?, true));
             }
         }
-        match FILES.iter().find(|(known, _)| **known == *name.text) {
+        match FILES.iter().find(|(known, _)| **known == *wanted) {
             Some((known, text)) => Ok((Source::new(format!("built-in/{known}"), *text), false)),
             None => {
                 let message = format!(

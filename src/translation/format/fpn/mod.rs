@@ -19,46 +19,71 @@ use crate::source::{Diagnostic, Files, Result, Source};
 
 /// Reads and cross-checks net files and property files.
 pub fn read(files: &mut Files, nets: &[Arc<Source>], properties: &[Arc<Source>]) -> Result<System> {
-    read_with(files, nets, properties, &[])
+    Reader::nets(files, nets, &[])?.with_properties(properties)
 }
 
-/// As [`read`]. An `include` looks in `library` first, then beside its file, then in the binary.
-pub fn read_with(
-    files: &mut Files,
-    nets: &[Arc<Source>],
-    properties: &[Arc<Source>],
-    library: &[(String, Arc<Source>)],
-) -> Result<System> {
-    let mut includer = include::Includer::new(files, library);
-    let mut expander = expand::Expander::default();
-    // The nets are expanded before a property file is opened, so that none can change them.
-    let mut texts = Vec::new();
-    for (kind, sources) in [(FileKind::Nets, nets), (FileKind::Properties, properties)] {
+/// Nets are expanded before a property file is opened, so that none can change them.
+pub struct Reader<'a> {
+    includer: include::Includer<'a>,
+    expander: expand::Expander,
+    texts: Vec<(FileKind, &'a Arc<Source>, Vec<token::Token>)>,
+}
+
+impl<'a> Reader<'a> {
+    /// An `include` looks in `library` first, then beside its file, then in the binary.
+    pub fn nets(
+        files: &'a mut Files,
+        nets: &'a [Arc<Source>],
+        library: &'a [(String, Arc<Source>)],
+    ) -> Result<Self> {
+        let includer = include::Includer::new(files, library);
+        let mut reader =
+            Self { includer, expander: expand::Expander::default(), texts: Vec::new() };
+        reader.expand(FileKind::Nets, nets)?;
+        Ok(reader)
+    }
+
+    fn expand(&mut self, kind: FileKind, sources: &'a [Arc<Source>]) -> Result<()> {
         let mut collected = Vec::new();
         for source in sources {
-            collected.push((source, expander.take_generics(includer.tokens(source)?)?));
+            collected.push((source, self.expander.take_generics(self.includer.tokens(source)?)?));
         }
         for (source, tokens) in collected {
-            texts.push((kind, source, expander.expand(tokens)?));
+            self.texts.push((kind, source, self.expander.expand(tokens)?));
         }
+        Ok(())
     }
-    let system = language::read_words(&texts)?;
-    let declared =
-        [system.variables.len(), system.messages.len(), system.graphs.len(), system.timers.len()];
-    let refuse = |source: &Arc<Source>, what: &str, help: &str| {
-        let message = format!("{} holds no {what}", source.name);
-        Err(Diagnostic::error(message).at(&source.span(0..0)).help(help).into())
-    };
-    match (nets.first(), properties.first()) {
-        (Some(source), _) if declared == [0; 4] => {
-            refuse(source, "net", "a net file declares variables, messages, timers and graphs")
+
+    pub fn with_properties(mut self, properties: &'a [Arc<Source>]) -> Result<System> {
+        self.expand(FileKind::Properties, properties)?;
+        self.declared()
+    }
+
+    /// What has been read so far.
+    pub fn declared(&self) -> Result<System> {
+        let system = language::read_words(&self.texts)?;
+        let first = |kind| self.texts.iter().find(|text| text.0 == kind).map(|text| text.1);
+        let declared = [
+            system.variables.len(),
+            system.messages.len(),
+            system.graphs.len(),
+            system.timers.len(),
+        ];
+        let refuse = |source: &Arc<Source>, what: &str, help: &str| {
+            let message = format!("{} holds no {what}", source.name);
+            Err(Diagnostic::error(message).at(&source.span(0..0)).help(help).into())
+        };
+        match (first(FileKind::Nets), first(FileKind::Properties)) {
+            (Some(source), _) if declared == [0; 4] => {
+                refuse(source, "net", "a net file declares variables, messages, timers and graphs")
+            }
+            (_, Some(source)) if system.properties.len() == 1 => refuse(
+                source,
+                "property",
+                "add one, such as `safety NAME : never CONDITION`; without one a proof shows nothing",
+            ),
+            _ => Ok(system),
         }
-        (_, Some(source)) if system.properties.len() == 1 => refuse(
-            source,
-            "property",
-            "add one, such as `safety NAME : never CONDITION`; without one a proof shows nothing",
-        ),
-        _ => Ok(system),
     }
 }
 

@@ -4,17 +4,18 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Scope;
+use super::scope::Scope;
 use super::text::{block, instance, name};
-use crate::model::{Condition, System, Variable, VariableKind};
+use crate::model::{Action, System, Transition, Variable, VariableKind};
 use crate::source::{Diagnostic, Error, Result, Span};
-use crate::station::Route;
 use crate::station::layout::{EndId, Named, Position};
+use crate::station::route::{Call, Route};
 
 /// The equipment that the nets declare. An undeclared signal stays closed, an undeclared point lies
 /// normal, and an undeclared track detects nothing.
 pub struct Contract<'a> {
     scope: &'a Scope<'a>,
+    nets: &'a System,
     pub tracks: BTreeSet<usize>,
     pub signals: BTreeSet<usize>,
     /// Each with whether the nets read its detection. Without that it moves at once.
@@ -27,12 +28,6 @@ pub struct Contract<'a> {
     timers: FxHashSet<&'a str>,
 }
 
-/// The condition under which a route is set: its graph has left its first place.
-pub fn route_is_set(system: &System, route: &str) -> Option<Condition> {
-    let graph = system.graphs.iter().position(|g| g.name.strip_prefix("Route.") == Some(route))?;
-    Some(Condition::At { graph, place: 0 }.negated())
-}
-
 impl<'a> Contract<'a> {
     pub fn read(
         scope: &'a Scope<'a>,
@@ -43,6 +38,7 @@ impl<'a> Contract<'a> {
         let layout = scope.layout;
         let mut contract = Self {
             scope,
+            nets,
             tracks: BTreeSet::new(),
             signals: BTreeSet::new(),
             machines: BTreeMap::new(),
@@ -163,13 +159,37 @@ impl<'a> Contract<'a> {
     /// The conditions under which a route holds nothing.
     pub fn holds_nothing(&self, route: &Route) -> Vec<String> {
         let graphs = ["Route", "Transit", "Overlap"].into_iter();
-        let locks = route.locks().filter_map(|call| {
+        // The built-in nets end every other lock before those graphs are idle.
+        let is_built_in = self.scope.station.library().is_empty() && !self.scope.is_first_edition();
+        let outlasts =
+            |call: &&Call| !is_built_in || route.releases.iter().any(|row| row.0 == call.machine);
+        let locks = route.locks().filter(outlasts).filter_map(|call| {
             let lock =
                 format!("lock.{}.{}", route.name, self.scope.layout.machines[call.machine].name);
             let free = &self.variables.get(&*lock)?.values[0];
             Some(format!("{} = {}", name(&lock), name(free)))
         });
         graphs.filter_map(|kind| self.idle(kind, route)).chain(locks).collect()
+    }
+
+    /// Whatever closes the signal also starts afresh, or stops, each of these routes' release timers.
+    pub fn restarts_delays<'r>(
+        &self,
+        signal: usize,
+        routes: impl Iterator<Item = &'r Route>,
+    ) -> bool {
+        let (nets, signal) = (self.nets, &self.scope.layout.signals[signal].name);
+        let closes = |action: &Action| matches!(*action, Action::Assign { variable, value: 0 } if nets.variables[variable].name == *signal);
+        let closing =
+            nets.transitions().map(|each| each.1).filter(|t| t.actions.iter().any(closes));
+        let closing: Vec<&Transition> = closing.collect();
+        let timers = routes.map(|route| format!("release.{}", route.name));
+        timers.filter(|timer| self.timers.contains(&**timer)).all(|timer| {
+            let sets = |action: &Action| {
+                matches!(*action, Action::Start(t) | Action::Stop(t) if nets.timers[t].name == timer)
+            };
+            closing.iter().all(|transition| transition.actions.iter().any(sets))
+        })
     }
 
     /// A route's timer, if the nets have it. `kind` is `release` or `overlap`.

@@ -4,26 +4,39 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
-use super::Scope;
 use super::contract::Contract;
+use super::journeys;
 use super::movements::Movements;
-use super::places::{Mode, Place};
-use super::text::{Text, block, instance, list, name, rows};
+use super::places::{Place, Places};
+use super::scope::Scope;
+use super::text::{Text, all, any, block, instance, list, name};
 use crate::model::in_quotes;
-use crate::station::Route;
-use crate::station::layout::{Beyond, EndId, Named, Passage, Way};
+use crate::station::layout::{Beyond, Named, Passage};
+use crate::station::route::distinct;
 
-/// `sites` learns where on the layout each property looks.
+/// `collisions` are those that unnamed trains can have. `sites` learns where on the layout each
+/// property looks.
 pub fn write(
     text: &mut Text,
-    scope: &Scope,
     contract: &Contract,
     movements: &Movements,
+    collisions: &BTreeSet<(usize, (&str, &str))>,
     sites: &mut FxHashMap<String, Named>,
 ) {
     text.heading("Hazards");
-    let mut hazards = Hazards { text, scope, contract, movements, sites };
-    hazards.collisions();
+    let (places, scope) = (&movements.places, movements.places.scope);
+    let mut hazards = Hazards { text, scope, contract, movements, places, sites };
+    hazards.named_collisions();
+    for &(section, (kind, words)) in collisions {
+        let track = hazards.collision_site(kind, section);
+        let words = in_quotes(words);
+        hazards.text.line(instance!(
+            wrecked_by_collision,
+            Kind = kind,
+            Track = track,
+            Words = words
+        ));
+    }
     hazards.derailments();
     hazards.points_under_trains();
     hazards.wrong_ways();
@@ -35,51 +48,43 @@ struct Hazards<'a> {
     scope: &'a Scope<'a>,
     contract: &'a Contract<'a>,
     movements: &'a Movements<'a>,
+    places: &'a Places<'a>,
     sites: &'a mut FxHashMap<String, Named>,
 }
 
-/// The kind of collision between trains on two ways through one section: its name and its words.
-fn meeting(one: &Way, other: &Way) -> (&'static str, &'static str) {
-    if one.from == other.from {
-        ("rear_end", "rear-end")
-    } else if one.from == other.to || one.to == other.from {
-        ("head_on", "head-on")
-    } else if one.to == other.to {
-        ("converging", "converging")
-    } else {
-        ("crossing", "crossing")
-    }
-}
-
 impl Hazards<'_> {
-    fn collisions(&mut self) {
-        let (scope, movements, layout) = (self.scope, self.movements, self.scope.layout);
-        let trains = || 1..=scope.options.trains;
-        let pairs = list(
-            trains().flat_map(|a| trains().filter(move |&b| a != b).map(move |b| list([a, b]))),
-        );
-        for (&section, covering) in movements.covering.iter().filter(|_| scope.options.trains > 1) {
+    /// Returns the section's name as the language writes it.
+    fn collision_site(&mut self, kind: &str, section: usize) -> String {
+        let track = &self.scope.layout.sections[section].name;
+        self.sites.insert(format!("collision.{kind}.{track}"), Named::Section(section));
+        name(track)
+    }
+
+    fn named_collisions(&mut self) {
+        let (scope, places, layout) = (self.scope, self.places, self.scope.layout);
+        let others = |a| scope.numbers().filter(move |&b| a != b).map(move |b| list([a, b]));
+        let pairs = list(scope.numbers().flat_map(others));
+        for (&section, covering) in places.covering.iter().filter(|_| scope.numbers().count() > 1) {
             let mut by_passage: BTreeMap<Passage, Vec<usize>> = BTreeMap::new();
-            covering
-                .iter()
-                .for_each(|&(place, passage)| by_passage.entry(passage).or_default().push(place));
+            for &(place, passage) in covering {
+                by_passage.entry(passage).or_default().push(place);
+            }
             let mut kinds: BTreeMap<_, Vec<String>> = BTreeMap::new();
             for (&one, here) in &by_passage {
                 for (&other, there) in by_passage.range(one..) {
-                    let places = [here, there].map(|places| movements.list(places.iter().copied()));
+                    let both = [here, there].map(|at| places.list(at.iter().copied()));
                     kinds
-                        .entry(meeting(layout.way(one), layout.way(other)))
+                        .entry(layout.way(one).meeting(layout.way(other)))
                         .or_default()
-                        .push(list(places));
+                        .push(list(both));
                 }
             }
             for ((kind, words), meetings) in kinds {
-                let track = &layout.sections[section].name;
-                self.sites.insert(format!("collision.{kind}.{track}"), Named::Section(section));
+                let track = self.collision_site(kind, section);
                 self.text.line(instance!(
                     collision,
                     Kind = kind,
-                    Track = name(track),
+                    Track = track,
                     Pairs = pairs,
                     Meetings = list(meetings),
                     Words = in_quotes(words),
@@ -90,29 +95,18 @@ impl Hazards<'_> {
 
     fn derailments(&mut self) {
         let mut wrecks: BTreeMap<_, Vec<usize>> = BTreeMap::new();
-        for (index, place) in self.movements.places.iter().enumerate() {
+        for (index, place) in self.places.all.iter().enumerate() {
             if let Place::Derailed { point, was_moving, .. } = *place {
                 wrecks.entry((point, was_moving)).or_default().push(index);
             }
         }
-        for ((index, was_moving), places) in wrecks {
+        for ((index, was_moving), at) in wrecks {
             let point = &self.scope.layout.points[index].name;
-            let (trains, places) = (self.scope.trains(), self.movements.list(places));
+            let (p, trains, at) = (name(point), self.scope.trains(), self.places.list(at));
             let (kind, line) = if was_moving {
-                (
-                    "moving",
-                    instance!(
-                        onto_moving_point,
-                        Point = name(point),
-                        Trains = trains,
-                        Places = places
-                    ),
-                )
+                ("moving", instance!(onto_moving_point, Point = p, Trains = trains, Places = at))
             } else {
-                (
-                    "against",
-                    instance!(run_through, Point = name(point), Trains = trains, Places = places),
-                )
+                ("against", instance!(run_through, Point = p, Trains = trains, Places = at))
             };
             self.sites.insert(format!("derailment.{kind}.{point}"), Named::Point(index));
             self.text.line(line);
@@ -120,116 +114,89 @@ impl Hazards<'_> {
     }
 
     fn points_under_trains(&mut self) {
-        let (scope, movements, layout) = (self.scope, self.movements, self.scope.layout);
-        for &index in
-            self.contract.machines.keys().flat_map(|&machine| &layout.machines[machine].points)
-        {
+        let (scope, places, layout) = (self.scope, self.places, self.scope.layout);
+        let machines = self.contract.machines.keys();
+        for &index in machines.flat_map(|&machine| &layout.machines[machine].points) {
             let point = &layout.points[index];
-            if !movements.covering.contains_key(&point.section) {
+            if !places.covering.contains_key(&point.section) {
                 continue;
             }
-            for train in 1..=scope.options.trains {
-                self.sites.insert(
-                    format!("moved_under_train.{}.train{train}", point.name),
-                    Named::Point(index),
-                );
-            }
-            self.text.line(instance!(
-                moved_under_train,
-                Point = name(&point.name),
-                P = scope.machine(point.machine),
-                Trains = scope.trains(),
-                Places = movements.list(movements.on(point.section)),
-            ));
+            let property = format!("moved_under_train.{}", point.name);
+            let numbered = scope.numbers().map(|train| format!("{property}.train{train}"));
+            self.sites.extend(numbered.chain([property.clone()]).map(|p| (p, Named::Point(index))));
+            let (p, machine) = (name(&point.name), scope.machine(point.machine));
+            self.text.line(if scope.has_named_trains() {
+                let (trains, at) = (scope.trains(), list(places.bodies([point.section])));
+                instance!(moved_under_train, Point = p, P = machine, Trains = trains, Places = at)
+            } else {
+                instance!(
+                    moved_under_a_train,
+                    Point = p,
+                    P = machine,
+                    Track = scope.track(point.section)
+                )
+            });
         }
     }
 
     fn wrong_ways(&mut self) {
-        let (scope, movements, contract, layout) =
-            (self.scope, self.movements, self.contract, self.scope.layout);
-        let followed = || scope.routes().filter(|route| !route.path.is_empty());
-        let followed = || followed().filter_map(|route| Some((route, contract.is_set(route)?)));
-        let journeys = followed().map(|(route, is_set)| {
-            let start = route.start(layout);
-            let entered = movements.on(start.section).filter(|&place| {
-                matches!(movements.places[place], Place::On { tail: Some(tail), mode, .. }
-                    if layout.exit(tail) == start && mode != Mode::Overrun)
-            });
-            let [waiting, arrived] =
-                [start, route.end].map(|end| movements.list(movements.standing_before(end)));
-            list([name(&route.name), block(is_set), waiting, movements.list(entered), arrived])
-        });
-        self.text.line(instance!(journeys, Trains = scope.trains(), Routes = rows(journeys)));
-        for (route, _) in followed() {
-            let strays = self.wrong_stops(route);
-            if !strays.is_empty() {
-                let places =
-                    movements.list(strays.into_iter().flat_map(|end| movements.before(end)));
-                self.sites.insert(format!("off_route.{}", route.name), Named::Signal(route.signal));
-                self.text.line(instance!(
-                    off_route,
-                    R = name(&route.name),
-                    Trains = scope.trains(),
-                    Places = places
-                ));
-            }
+        let (scope, places, layout) = (self.scope, self.places, self.scope.layout);
+        for route in journeys::write(self.text, self.contract, places) {
+            self.sites.insert(format!("off_route.{}", route.name), Named::Signal(route.signal));
         }
-        for &end in movements.heading.keys().filter(|&&end| layout.end(end).beyond == Beyond::Entry)
-        {
-            let (track, places) =
-                (&layout.sections[end.section].name, movements.list(movements.before(end)));
+        for &end in places.heading.keys().filter(|&&end| layout.end(end).beyond == Beyond::Entry) {
+            let (track, at) = (&layout.sections[end.section].name, places.list(places.before(end)));
             self.sites.insert(format!("off_route.wrong_line.{track}"), Named::Section(end.section));
+            let trains = scope.trains();
             self.text.line(instance!(
                 wrong_line,
                 Track = name(track),
-                Trains = scope.trains(),
-                Places = places
+                Trains = trains,
+                Places = at
             ));
         }
-    }
-
-    /// The first signals and line ends off the route that a train can come to from its signal.
-    /// Judging there, not at the point, lets a derailment or collision on the way show itself.
-    fn wrong_stops(&self, route: &Route) -> BTreeSet<EndId> {
-        let layout = self.scope.layout;
-        let own: BTreeSet<EndId> = route.path.iter().map(|&passage| layout.exit(passage)).collect();
-        let (mut seen, mut open) = (BTreeSet::new(), vec![route.start(layout)]);
-        let is_wrong = |end: &EndId| layout.is_stop(*end) && !own.contains(end);
-        while let Some(end) = open.pop() {
-            let onward = layout.passages_after(end).map(|passage| layout.exit(passage));
-            let new = onward
-                .filter(|next| self.movements.heading.contains_key(next) && seen.insert(*next));
-            open.extend(new.filter(|next| *next != route.end && !is_wrong(next)));
-        }
-        seen.retain(is_wrong);
-        seen
     }
 
     fn crossings(&mut self) {
-        let (scope, movements, layout) = (self.scope, self.movements, self.scope.layout);
+        let (scope, places, layout) = (self.scope, self.places, self.scope.layout);
         for &index in &self.contract.crossings {
             let (crossing, section) =
                 (&layout.crossings[index].name, layout.crossings[index].section);
-            let (mut near, mut held): (Vec<usize>, _) =
-                (movements.on(section).collect(), Vec::new());
-            for end in layout.ends_into(section).filter(|end| movements.heading.contains_key(end)) {
+            let (mut near, mut held) = (places.bodies([section]), Vec::new());
+            for end in layout.ends_into(section).filter(|end| places.heading.contains_key(end)) {
                 if scope.options.ignore_signals || layout.stop_signals(end).next().is_none() {
-                    near.extend(movements.before(end));
+                    near.extend(places.heads(places.before(end)));
                     continue;
                 }
-                let waiting = movements.list(movements.before(end));
-                held.extend(
-                    self.contract.working_signals(end).map(|s| list([&scope.signal(s), &waiting])),
-                );
+                let waiting = places.list(places.before(end));
+                let signals = self.contract.working_signals(end);
+                held.extend(signals.map(|s| list([&scope.signal(s), &waiting])));
             }
+            let (x, trains) = (name(crossing), scope.trains());
             self.sites.insert(format!("crossing_open.{crossing}"), Named::Crossing(index));
             self.text.line(instance!(
                 crossing_open,
-                X = name(crossing),
-                Trains = scope.trains(),
-                Near = movements.list(near),
-                Held = list(held),
+                X = x,
+                Trains = trains,
+                Near = list(near),
+                Held = list(held)
             ));
+
+            // The road closes as the train comes onto it, so only the moment before shows the danger.
+            let onto = self.movements.overruns().filter(|(_, passage)| passage.section == section);
+            let could = onto.map(|(each, _)| {
+                let here = |&place: &usize| places.whole(place) == each.from;
+                let heading = places.head(each.from).into_iter().map(|head| layout.exit(head.0));
+                let waiting =
+                    places.some_train_at(heading.flat_map(|end| places.before(end)).filter(here));
+                all([&waiting].into_iter().chain(&each.authority))
+            });
+            let could = distinct(could);
+            if !could.is_empty() && !scope.is_first_edition() {
+                self.sites
+                    .insert(format!("crossing_open.{crossing}.overrun"), Named::Crossing(index));
+                self.text.line(instance!(crossing_overrun, X = x, Near = block(any(could))));
+            }
         }
     }
 }

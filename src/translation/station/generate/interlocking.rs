@@ -3,15 +3,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::scope::{Extent, Scope};
 use super::text::{Text, instance, list, name};
 use super::transit::Holds;
-use super::{Extent, Scope};
 use crate::station::layout::{Crossing, EndId, Layout, Passage, Position};
 use crate::station::route::{Call, Purpose, Route, distinct};
 
 pub fn nets(scope: &Scope) -> String {
     let nets = Nets::new(scope);
-    let mut text = Text::including(".fpn");
+    let mut text = Text::including(".fpn", &[]);
     nets.equipment(&mut text);
     for (&index, route) in scope.chosen.iter().zip(scope.routes()) {
         text.heading(format_args!("Route {}", name(&route.name)));
@@ -63,10 +63,10 @@ impl<'a> Nets<'a> {
         let mut machines: BTreeSet<usize> = self.callers.keys().map(|call| call.0).collect();
         let mut tracks = BTreeSet::new();
         for route in scope.routes() {
-            let overrun = layout.inner_across(route.end).filter(|_| scope.options.overrun);
             tracks.extend(route.sections());
             machines.extend(route.needs(layout).map(|(machine, _)| machine));
-            tracks.extend(overrun.into_iter().chain([route.start(layout)]).map(|end| end.section));
+            tracks.insert(route.start(layout).section);
+            tracks.extend(layout.sections_beyond(route.end, scope.options.overrun_reach()));
         }
         if scope.extent == Extent::Whole {
             machines.extend(0..layout.machines.len());

@@ -3,36 +3,45 @@
 //! `interlocking` and `transit` turn the tables into nets. Everything else makes the trains and
 //! the properties, and takes from the nets only the names in `contract`.
 
+mod activity;
 pub(super) mod contract;
+mod drivers;
 mod entries;
+mod equipment;
 mod hazards;
 mod interlocking;
-pub(super) mod movements;
+pub(super) mod journeys;
+mod movements;
 mod places;
+mod postulates;
 pub(super) mod rules;
+pub(super) mod scope;
 mod service;
+mod steps;
 pub(super) mod text;
 mod trains;
 mod transit;
+mod unnamed;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-pub use contract::route_is_set;
+pub use self::scope::{Edition, Extent, Scope};
 
 use self::contract::Contract;
 use self::movements::Movements;
-use self::text::{Text, name};
-use super::layout::Layout;
+use self::steps::Steps;
+use self::text::Text;
 use super::view::View;
-use super::{Interlocking, Options, Route, Station};
+use super::{Interlocking, MAX_OVERRUN_SECTIONS, MAX_TRAINS, Options, Station};
 use crate::format::{fpn, library};
 use crate::model::{System, in_quotes};
 use crate::source::{Diagnostic, Error, Files, Result, Source};
 
-/// Each train adds a collision condition for every other, and more could never be explored.
-pub const MAX_TRAINS: usize = 16;
+const NETS_FILE: &str = "generated/interlocking.fpn";
+const PROPERTIES_FILE: &str = "generated/station.props";
 
 pub struct Generated {
     pub system: System,
@@ -44,57 +53,6 @@ pub struct Generated {
     pub warnings: Vec<Diagnostic>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Extent {
-    Whole,
-    /// Some routes and their equipment. Trains appear at those routes' signals.
-    Part,
-    /// A part without the properties that each of its routes already has alone.
-    Pair,
-}
-
-/// What is being proved. Its methods give names and lists as the net language writes them.
-pub struct Scope<'a> {
-    pub station: &'a Station,
-    pub layout: &'a Layout,
-    pub options: &'a Options,
-    /// Indices into the station's routes, ascending.
-    pub chosen: &'a [usize],
-    pub extent: Extent,
-}
-
-impl<'a> Scope<'a> {
-    pub fn routes(&self) -> impl Iterator<Item = &'a Route> + use<'a> {
-        let routes = &self.station.routes;
-        self.chosen.iter().map(|&route| &routes[route])
-    }
-
-    pub fn track(&self, section: usize) -> String {
-        name(&self.layout.sections[section].name)
-    }
-
-    pub fn tracks(&self, sections: impl IntoIterator<Item = usize>) -> String {
-        text::list(sections.into_iter().map(|section| self.track(section)))
-    }
-
-    pub fn signal(&self, signal: usize) -> String {
-        name(&self.layout.signals[signal].name)
-    }
-
-    pub fn machine(&self, machine: usize) -> String {
-        name(&self.layout.machines[machine].name)
-    }
-
-    pub fn machines(&self, machines: impl IntoIterator<Item = usize>) -> String {
-        text::list(machines.into_iter().map(|machine| self.machine(machine)))
-    }
-
-    /// The trains' numbers.
-    pub fn trains(&self) -> String {
-        text::list(1..=self.options.trains)
-    }
-}
-
 /// Reads nothing from disk.
 pub fn generate(station: &Station, options: &Options) -> Result<Generated> {
     reading(&mut Files::clone(&station.files), station, options)
@@ -102,9 +60,19 @@ pub fn generate(station: &Station, options: &Options) -> Result<Generated> {
 
 /// As [`generate`], with the files in which the user's `include` lines look.
 pub fn reading(files: &mut Files, station: &Station, options: &Options) -> Result<Generated> {
+    of_edition(files, station, options, Edition::Current)
+}
+
+pub fn of_edition(
+    files: &mut Files,
+    station: &Station,
+    options: &Options,
+    edition: Edition,
+) -> Result<Generated> {
     let chosen = chosen_routes(station, options)?;
     let extent = if chosen.len() == station.routes.len() { Extent::Whole } else { Extent::Part };
-    let scope = Scope { station, layout: &station.layout, options, chosen: &chosen, extent };
+    let scope =
+        Scope { station, layout: &station.layout, options, chosen: &chosen, extent, edition };
     build(files, &scope, &omissions(station, &chosen))
 }
 
@@ -144,40 +112,94 @@ pub fn omissions(station: &Station, chosen: &[usize]) -> Vec<String> {
 
 pub fn build(files: &mut Files, scope: &Scope, omissions: &[String]) -> Result<Generated> {
     let station = scope.station;
-    if !(1..=MAX_TRAINS).contains(&scope.options.trains) {
-        return Err(Error::new(format!("a proof takes from 1 to {MAX_TRAINS} trains")));
-    }
+    let replaced = replaced_files(scope);
+    check_options(scope, &replaced)?;
     let (nets, given_properties) = match &*station.interlocking {
         Interlocking::Tables(_) => {
-            (vec![Source::new("generated/interlocking.fpn", interlocking::nets(scope))], &[][..])
+            (vec![Source::new(NETS_FILE, interlocking::nets(scope))], &[][..])
         }
         Interlocking::Nets(nets) => (nets.sources.clone(), &nets.properties[..]),
     };
-    let declared = fpn::read_with(files, &nets, &[], &station.library)?;
+    let mut library = station.library.to_vec();
+    library
+        .retain(|(_, file)| scope.is_first_edition() || file.text != library::FIRST_EDITION_TRAINS);
+    let reader = fpn::Reader::nets(files, &nets, &library)?;
+    let declared = reader.declared()?;
     let mut warnings = Vec::new();
     let contract = Contract::read(scope, &declared, &mut warnings)?;
     let movements = Movements::find(scope, &contract)?;
 
-    let mut text = Text::including(".props");
-    let mut view = View { places: movements.views(), ..View::default() };
-    trains::write(&mut text, scope, &contract, &movements);
-    hazards::write(&mut text, scope, &contract, &movements, &mut view.hazards);
-    service::write(&mut text, scope, &contract, &movements);
-    rules::write(&mut text, scope, &contract, &movements);
-    for (file, source) in station.library.iter() {
-        if library::FILES.iter().any(|(known, built_in)| known == file && *built_in != source.text)
-        {
-            let words = format!("The station's own {file} takes the place of the built-in one.");
-            text.line(format_args!("postulate {}", in_quotes(&words)));
-        }
+    let (mut text, view) = properties_text(&contract, &movements);
+    for file in replaced {
+        text.postulate(format!("The station's own {file} takes the place of the built-in one."));
     }
     for omission in omissions {
         text.line(format_args!("omits {}", in_quotes(omission)));
     }
-
-    let mut properties = vec![Source::new("generated/station.props", text.0)];
+    let mut properties = vec![Source::new(PROPERTIES_FILE, &text.0)];
     properties.extend(given_properties.iter().chain(&station.properties).cloned());
-    let system = fpn::read_with(files, &nets, &properties, &station.library)?;
+    let mut system = reader.with_properties(&properties)?;
+    if !scope.is_first_edition() {
+        for postulate in postulates::of(&system, &movements, PROPERTIES_FILE) {
+            text.postulate(&postulate);
+            system.postulates.push(postulate);
+        }
+        properties[0] = Source::new(PROPERTIES_FILE, text.0);
+    }
     let station = Station { view: Arc::new(view), ..station.clone() };
     Ok(Generated { system, station, nets, properties, warnings })
+}
+
+/// The library files of which the station has a version of its own. A copy of one that an earlier
+/// release had built in is not its own.
+fn replaced_files<'a>(scope: &Scope<'a>) -> Vec<&'a str> {
+    let differs = |(file, source): &&(String, Arc<Source>)| {
+        source.text != library::FIRST_EDITION_TRAINS
+            && library::FILES
+                .iter()
+                .any(|(known, built_in)| known == file && *built_in != source.text)
+    };
+    scope.station.library.iter().filter(differs).map(|(file, _)| file.as_str()).collect()
+}
+
+fn check_options(scope: &Scope, replaced: &[&str]) -> Result<()> {
+    if !(1..=MAX_TRAINS).contains(scope.numbers().end()) {
+        return Err(Error::new(format!("a proof takes from 1 to {MAX_TRAINS} trains, or `any`")));
+    }
+    if !(1..=MAX_OVERRUN_SECTIONS).contains(&scope.options.overrun_sections) {
+        return Err(Error::new(format!("an overrun is from 1 to {MAX_OVERRUN_SECTIONS} sections")));
+    }
+    let of_named = |file: &&&str| [library::NAMED_TRAINS, library::HAZARDS].contains(file);
+    match replaced.iter().find(of_named).filter(|_| !scope.has_named_trains()) {
+        Some(file) => Err(Diagnostic::error(format!(
+            "the station's own {file} is written for trains with numbers, so `--trains any` would pass over it"
+        ))
+        .help(format!("make the same change in {}, and take this file away", library::UNNAMED_TRAINS))
+        .into()),
+        None => Ok(()),
+    }
+}
+
+fn properties_text(contract: &Contract, movements: &Movements) -> (Text, View) {
+    let (places, scope) = (&movements.places, movements.places.scope);
+    let unwanted =
+        if scope.has_named_trains() { library::UNNAMED_TRAINS } else { library::NAMED_TRAINS };
+    let mut text = Text::including(".props", &[unwanted, library::DRIVERS]);
+    let mut view = View { places: places.views(), ..View::default() };
+    let (steps, mut collisions) = (Steps::new(contract, movements), BTreeSet::new());
+    text.heading("Trains");
+    if scope.has_named_trains() {
+        trains::write(&mut text, &steps);
+    } else {
+        collisions = unnamed::write(&mut text, &steps);
+    }
+    drivers::write(&mut text, &steps);
+    equipment::write(&mut text, contract, places);
+    hazards::write(&mut text, contract, movements, &collisions, &mut view.hazards);
+    service::write(&mut text, contract, places);
+    if !scope.is_first_edition() {
+        activity::write(&mut text, contract, movements);
+    }
+    rules::write(&mut text, scope, contract, movements);
+    (text, view)
 }

@@ -2,10 +2,10 @@
 
 use super::contract::Contract;
 use super::movements::Movements;
+use super::scope::{Extent, Scope};
 use super::text::{Text, any, block, instance, list, name};
-use super::{Extent, Scope};
 use crate::model::{PropertyKind, in_quotes};
-use crate::station::layout::EndId;
+use crate::station::layout::{EndId, Passage};
 use crate::station::route::distinct;
 use crate::station::{Interlocking, Nets, Route};
 
@@ -42,7 +42,9 @@ pub fn write(text: &mut Text, scope: &Scope, contract: &Contract, movements: &Mo
         // Finished nets do not say for which route a signal is open.
         Interlocking::Nets(_) => {}
     }
-    if scope.extent != Extent::Pair {
+    if !scope.has_named_trains() {
+        text.postulate("Whether a route or a train can jam for good is not judged here. A proof for two trains judges it.");
+    } else if scope.extent != Extent::Pair {
         temporal(text, scope, contract, movements);
     }
 }
@@ -61,15 +63,26 @@ pub fn signals(
         let (r, signal, open) = (name(&route.name), scope.signal(route.signal), block(open));
         for other in &routes[index + 1..] {
             // One train runs both routes where one of them passes the other's signal or leads up
-            // to it, and a train at sight may follow another.
+            // to it, and a train at sight may follow another, but not meet it.
             let follows = |a: &Route, b: &Route| {
                 a.path.iter().any(|&passage| layout.exit(passage) == b.start(layout))
             };
-            let excused = follows(route, other.route)
-                || follows(other.route, route)
-                || is_at_sight(route)
-                || is_at_sight(other.route);
-            if !route.can_run_with(other.route, layout) && !excused {
+            let runs_alike = || {
+                let alike = |ours: &Passage, theirs: &Passage| {
+                    ours.section != theirs.section || ours == theirs
+                };
+                route
+                    .path
+                    .iter()
+                    .all(|ours| other.route.path.iter().all(|theirs| alike(ours, theirs)))
+            };
+            let is_excused = || {
+                follows(route, other.route)
+                    || follows(other.route, route)
+                    || (is_at_sight(route) || is_at_sight(other.route))
+                        && (scope.is_first_edition() || runs_alike())
+            };
+            if !route.can_run_with(other.route, layout) && !is_excused() {
                 let both = block(format_args!("{given} and {}", other.given));
                 let place = in_quotes(&format!("{defined} and {}", other.defined));
                 let s = name(&other.route.name);
@@ -141,18 +154,17 @@ pub fn signals(
 }
 
 fn temporal(text: &mut Text, scope: &Scope, contract: &Contract, movements: &Movements) {
-    let layout = scope.layout;
+    let (layout, places) = (scope.layout, &movements.places);
     text.heading("Nothing jams");
-    let trains = 1..=scope.options.trains;
+    let trains = scope.numbers();
     let one_is_spare = any(trains.clone().map(|train| format!("Train{train} at away")));
     let mut waiting_for_a_train = Vec::new();
     for route in scope.routes() {
         let Some(is_set) = contract.is_set(route) else { continue };
         let mut provided = "true".to_owned();
         if !contract.messages.contains(&*format!("cancel.{}", route.name)) {
-            let on_it = route.sections().flat_map(|section| movements.on(section));
-            let its_train =
-                movements.some_train_at(movements.before(route.start(layout)).chain(on_it));
+            let on_it = route.sections().flat_map(|section| places.on(section));
+            let its_train = places.some_train_at(places.before(route.start(layout)).chain(on_it));
             provided = any([&one_is_spare, &its_train]);
             waiting_for_a_train.push(is_set.clone());
         }
@@ -160,11 +172,18 @@ fn temporal(text: &mut Text, scope: &Scope, contract: &Contract, movements: &Mov
         text.line(instance!(can_be_released, R = r, Set = is_set, Provided = block(&provided)));
     }
     let starts = distinct(scope.routes().map(|route| route.start(layout)));
-    let is_fixed_stop =
-        |end: &EndId| layout.stop_signals(*end).next().is_some() && !starts.contains(end);
-    let fixed_stops = movements.heading.keys().copied().filter(is_fixed_stop);
-    let stranded = movements
-        .list(fixed_stops.flat_map(|end| movements.before(end)).chain(movements.trapped()));
+    // Finished nets may work a signal without naming a route for it.
+    let needs_no_route = scope.station.tables().is_none()
+        && scope.extent == Extent::Whole
+        && !scope.is_first_edition();
+    let is_fixed_stop = |end: &EndId| {
+        let opens =
+            starts.contains(end) || needs_no_route && contract.working_signals(*end).count() > 0;
+        layout.stop_signals(*end).next().is_some() && !opens
+    };
+    let fixed_stops = places.heading.keys().copied().filter(is_fixed_stop);
+    let stranded =
+        places.list(fixed_stops.flat_map(|end| places.before(end)).chain(movements.trapped()));
     let provided = block(format_args!("{one_is_spare} or not {}", any(waiting_for_a_train)));
     for train in trains.clone() {
         let others = list(trains.clone().filter(|&other| other != train));

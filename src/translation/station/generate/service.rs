@@ -4,14 +4,15 @@
 use std::collections::BTreeSet;
 
 use super::contract::Contract;
-use super::movements::Movements;
+use super::journeys::is_on_leg;
+use super::places::Places;
+use super::scope::Extent;
 use super::text::{Text, all, block, instance, name};
-use super::{Extent, Scope};
 use crate::station::layout::{Layout, Position};
 use crate::station::route::{Purpose, Route};
 
-pub fn write(text: &mut Text, scope: &Scope, contract: &Contract, movements: &Movements) {
-    let layout = scope.layout;
+pub fn write(text: &mut Text, contract: &Contract, places: &Places) {
+    let (scope, layout) = (places.scope, places.scope.layout);
     text.heading("Service");
     let claims: Vec<Claim> = scope.routes().map(|route| Claim::of(layout, route)).collect();
     for (route, claim) in scope.routes().zip(&claims) {
@@ -19,12 +20,7 @@ pub fn write(text: &mut Text, scope: &Scope, contract: &Contract, movements: &Mo
         let (r, is_set) = (name(&route.name), block(is_set));
         if scope.extent != Extent::Pair {
             text.line(instance!(can_be_set, R = r, Set = is_set));
-            let places = movements.list(movements.standing_before(route.end));
-            text.line(if route.path.is_empty() {
-                instance!(can_be_left_by, R = r, Set = is_set, Waiting = places)
-            } else {
-                instance!(can_be_run, R = r, Arrived = places)
-            });
+            text.line(can_be_run(places, route, &is_set));
         }
         // Only a table says which of its conditions are overlaps and flank protection.
         if scope.station.tables().is_some() {
@@ -45,6 +41,18 @@ pub fn write(text: &mut Text, scope: &Scope, contract: &Contract, movements: &Mo
             ));
         }
     }
+}
+
+fn can_be_run(places: &Places, route: &Route, is_set: &str) -> String {
+    let (r, at_end) = (name(&route.name), places.list(places.standing_before(route.end)));
+    let is_there = instance!(train_at, N = 1, Places = at_end);
+    let arrives = match (places.scope.has_named_trains(), route.path.len().checked_sub(1)) {
+        (true, None) => return instance!(can_be_left_by, R = r, Set = is_set, Waiting = at_end),
+        (true, Some(_)) => return instance!(can_be_run, R = r, Arrived = at_end),
+        (false, None) => format!("before({is_set} and {is_there}) and not {is_there}"),
+        (false, Some(last)) => format!("{} and {is_there}", is_on_leg(places, route, last)),
+    };
+    instance!(can_be_run_by_a_train, R = r, Arrives = block(arrives))
 }
 
 /// What a route has cause to want: its path, and the overlap and flank protection that it declares.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Scope;
+use super::scope::Scope;
 use super::text::{Text, Unique, instance, list, name};
 use crate::station::layout::Layout;
 use crate::station::route::{Call, Purpose, Route, distinct};

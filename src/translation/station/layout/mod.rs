@@ -101,6 +101,21 @@ pub struct Way {
     pub lies: Vec<Lie>,
 }
 
+impl Way {
+    /// The kind of collision with a train on another way through the section: its name and its words.
+    pub fn meeting(&self, other: &Self) -> (&'static str, &'static str) {
+        if self.from == other.from {
+            ("rear_end", "rear-end")
+        } else if self.from == other.to || self.to == other.from {
+            ("head_on", "head-on")
+        } else if self.to == other.to {
+            ("converging", "converging")
+        } else {
+            ("crossing", "crossing")
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Lie {
     pub point: usize,
@@ -227,6 +242,22 @@ impl Layout {
             ways.filter(move |(_, way)| way.from == end)
                 .map(move |(way, _)| Passage { section, way })
         })
+    }
+
+    /// The sections that a train may cover in running `count` sections on from `end`.
+    pub fn sections_beyond(&self, end: EndId, count: usize) -> Vec<usize> {
+        let (mut sections, mut ends) = (Vec::new(), vec![end]);
+        for _ in 0..count {
+            ends = ends
+                .iter()
+                .flat_map(|&end| self.passages_after(end))
+                .map(|p| self.exit(p))
+                .collect();
+            ends.sort_unstable();
+            ends.dedup();
+            sections.extend(ends.iter().map(|end| end.section));
+        }
+        sections
     }
 
     /// The ends of other sections by which a train comes into this one.

@@ -59,7 +59,9 @@ impl Data {
         writer.coupled_points(text);
         let locks = self.latches.iter().filter(|(_, latch)| latch.kind != Kind::Recorder);
         let locks = list(locks.map(|(lock, _)| name(lock)));
-        text.line(instance!(locks_come_free, Trains = scope.trains(), Locks = locks));
+        if scope.has_named_trains() {
+            text.line(instance!(locks_come_free, Trains = scope.trains(), Locks = locks));
+        }
     }
 
     fn freeing(&self, latch: &str) -> impl Iterator<Item = &Rule> {
