@@ -45,6 +45,9 @@ mod engine;
 mod explore;
 
 #[cfg(feature = "prover")]
+mod induction;
+
+#[cfg(feature = "prover")]
 mod analysis;
 
 #[cfg(feature = "prover")]

@@ -60,6 +60,20 @@ impl Options {
         self
     }
 
+    /// For a station: any number of trains of any length. The proof is then by induction.
+    #[must_use]
+    pub fn any_trains(mut self) -> Self {
+        self.station.trains = station::Trains::Any;
+        self
+    }
+
+    /// For a station: a train may overrun a closed signal by up to this many sections, from 1 to 16.
+    #[must_use]
+    pub fn overrun_sections(mut self, sections: usize) -> Self {
+        (self.station.overrun, self.station.overrun_sections) = (true, sections);
+        self
+    }
+
     /// For a station: whether a train may overrun a closed signal.
     #[must_use]
     pub fn overrun(mut self, may_occur: bool) -> Self {
@@ -108,17 +122,19 @@ pub fn prove<'a>(model: &'a Model, options: &Options) -> Proof<'a> {
     settings.limits.deadline = options.max_time.and_then(|time| Instant::now().checked_add(time));
     let given = &model.0;
     let differs = options.station != given.request.station;
-    let (regenerated, found) = match differs
-        .then(|| given.with_options(&options.station))
-        .transpose()
-    {
-        Ok(own) => {
-            let found = analysis::prove(&own.as_ref().unwrap_or(given).model, &settings);
-            (own, found)
-        }
-        Err(error) => (None, explore::never_begun(&given.model, Stop::Fault(error.in_one_line()))),
-    };
-    Proof { given, regenerated, found: found.into() }
+    let proved =
+        differs.then(|| given.with_options(&options.station)).transpose().and_then(|own| {
+            let loaded = own.as_ref().unwrap_or(given);
+            let found = match options.station.trains {
+                station::Trains::Any => proving::by_induction(loaded, &settings)?,
+                station::Trains::AtMost(_) => analysis::prove(&loaded.model, &settings).into(),
+            };
+            Ok((own, found))
+        });
+    let (regenerated, found) = proved.unwrap_or_else(|error| {
+        (None, explore::never_begun(&given.model, Stop::Fault(error.in_one_line())).into())
+    });
+    Proof { given, regenerated, found }
 }
 
 /// What [`prove`] found. It displays as a text for people, with the traces.

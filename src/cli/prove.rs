@@ -18,13 +18,17 @@ const EXAMPLES: &str = "\
 Examples:
   railproof prove nets.fpn hazards.props
   railproof prove station --trains 3 --certificate proof
+  railproof prove station --trains any
   railproof prove net.pnml --scan both
   railproof prove station --max-time 3600 --checkpoint saved --resume";
 
-/// Explore every reachable state and judge the properties
+/// Judge the properties on every run, by exploring every state or by induction
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
+    /// How to prove [default: exploration, or induction with --trains any]
+    #[arg(long, value_enum)]
+    method: Option<MethodArg>,
     /// The order in which states are explored
     #[arg(long, value_enum, default_value = "horizontal")]
     scan: ScanArg,
@@ -57,6 +61,14 @@ pub struct Args {
     cluster: ClusterArgs,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum MethodArg {
+    /// Visit every reachable state
+    Exploration,
+    /// Find lemmas that every step keeps, with a SAT solver
+    Induction,
+}
+
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum ScanArg {
     /// Breadth first, level by level
@@ -67,6 +79,13 @@ enum ScanArg {
     Both,
 }
 
+impl Args {
+    fn is_inductive(&self) -> bool {
+        let has_any_trains = self.model.request().station.trains == crate::station::Trains::Any;
+        self.method.map_or(has_any_trains, |method| method == MethodArg::Induction)
+    }
+}
+
 pub fn run(args: &Args) -> Result<u8> {
     let scan = match args.scan {
         ScanArg::Horizontal => Scan::Horizontal,
@@ -75,6 +94,19 @@ pub fn run(args: &Args) -> Result<u8> {
     };
     let settings =
         Settings { scan, wants_tree: args.certificate.is_some(), ..args.explore.settings() };
+    let is_inductive = args.is_inductive();
+    let of_states = [
+        (args.by_pairs, "--by-pairs"),
+        (args.checkpoint.is_some(), "--checkpoint"),
+        (args.cluster.cluster.is_some(), "--cluster"),
+        (scan != Scan::Horizontal, "--scan"),
+        (settings.limits.states.is_some(), "--max-states"),
+    ];
+    if let Some((_, flag)) = of_states.iter().find(|(is_given, _)| *is_given && is_inductive) {
+        let refusal =
+            Diagnostic::error(format!("{flag} is for exploring states, and induction stores none"));
+        return Err(refusal.help("leave it out, or add --method exploration").into());
+    }
     if args.by_pairs {
         return by_pairs(args, &settings);
     }
@@ -100,6 +132,7 @@ pub fn run(args: &Args) -> Result<u8> {
             is_forced: args.force,
             interval: args.checkpoint_every,
         }),
+        (None, None) if is_inductive => Way::ByInduction,
         (None, None) => Way::Alone,
     };
     let destination = args.certificate.as_deref().map(prepare_certificate).transpose()?;
@@ -175,6 +208,9 @@ fn warn_unwritten(failure: &Error) {
 /// What to try after a limit.
 fn advice(args: &Args, loaded: &Loaded, stop: &Stop) -> Vec<&'static str> {
     let mut advice = match stop {
+        Stop::MemoryLimit if args.is_inductive() => return vec!["Raise --max-memory."],
+        Stop::TimeLimit if args.is_inductive() => return vec!["Raise --max-time."],
+        _ if args.is_inductive() => return Vec::new(),
         Stop::StateLimit => vec!["Raise --max-states."],
         Stop::TimeLimit => vec!["Raise --max-time."],
         Stop::MemoryLimit => {
@@ -188,6 +224,7 @@ fn advice(args: &Args, loaded: &Loaded, stop: &Stop) -> Vec<&'static str> {
         None => "Keep the work of a run that stops with --checkpoint DIR.",
     });
     if loaded.station.is_some() {
+        advice.insert(0, "Prove the whole station by induction, with --trains any.");
         advice.push("Prove the station in parts with --by-pairs, or some of it with --routes.");
     }
     advice

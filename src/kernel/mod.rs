@@ -6,6 +6,7 @@
 
 pub mod certificate;
 pub mod check;
+pub mod induction;
 pub mod interpreter;
 pub mod language;
 pub mod model;

@@ -92,7 +92,8 @@ fn first_nets(held: &Fingerprint, loaded: &Loaded) -> Result<Option<EarlierNets>
         return Ok(None);
     }
     let station = loaded.station.as_ref().ok_or(OF_OTHER_INPUTS)?;
-    let first = first_edition::system(station, &loaded.request.station).ok().map(|made| made.system);
+    let first =
+        first_edition::system(station, &loaded.request.station).ok().map(|made| made.system);
     let first = first.filter(|system| *held == fingerprint(&loaded.files, Some(system), ""));
     Ok(Some(EarlierNets { edition: 1, model: Model::Functional(first.ok_or(OF_OTHER_INPUTS)?) }))
 }

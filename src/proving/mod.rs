@@ -26,6 +26,7 @@ pub enum Way {
     Saving(Saving),
     /// By exploring, as rank 0 of a cluster.
     InCluster(Member),
+    ByInduction,
 }
 
 /// Is told what cannot wait for the end of a proof.
@@ -43,6 +44,7 @@ pub fn prove(
 ) -> Result<Proof> {
     match way {
         Way::Alone => Ok(analysis::prove(&loaded.model, settings).into()),
+        Way::ByInduction => by_induction(loaded, settings),
         Way::InCluster(member) => {
             let Shared { proof, bytes_sent, .. } = share(member, &loaded.model, settings)?;
             Ok(Proof { bytes_sent: Some(bytes_sent), ..proof.into() })
@@ -57,4 +59,20 @@ pub fn prove(
             Ok(Proof { earlier, unsaved: folder.failure, ..found.into() })
         }
     }
+}
+
+pub fn by_induction(loaded: &Loaded, settings: &Settings) -> Result<Proof> {
+    let refusal =
+        || Error::new("induction is for functional nets, and this is a place/transition net");
+    let system = loaded.model.system().ok_or_else(refusal)?;
+    let (outcome, proof) = crate::induction::prove(system, loaded.station.as_ref(), settings);
+    let evidence = Evidence::Lemmas(proof);
+    Ok(Proof {
+        outcome,
+        evidence,
+        scans: Vec::new(),
+        earlier: None,
+        bytes_sent: None,
+        unsaved: None,
+    })
 }

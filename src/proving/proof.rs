@@ -4,9 +4,10 @@ use serde_json::Value;
 
 use super::checkpoint_file::EarlierNets;
 use crate::explore::{Exploration, ScanCost};
+use crate::kernel::induction::InductiveProof;
 use crate::load::Loaded;
 use crate::model::{Model, Outcome, StateTree, Unused};
-use crate::report::{json, text};
+use crate::report::{induction, json, text};
 use crate::source::Error;
 
 pub const NEW_PROOF_DUE: &str = "The checkpoint holds the earlier trains and nets of the release \
@@ -16,6 +17,7 @@ pub const NEW_PROOF_DUE: &str = "The checkpoint holds the earlier trains and net
 /// What the kernel needs in order to check an outcome. Each kind has its `Method` in a certificate.
 pub enum Evidence {
     Tree(StateTree),
+    Lemmas(InductiveProof),
 }
 
 pub struct Proof {
@@ -44,7 +46,10 @@ impl Proof {
     }
 
     pub fn json(&self, loaded: &Loaded) -> Value {
-        let mut object = json::proof(self.model(loaded), &self.outcome, &self.scans);
+        let mut object = match &self.evidence {
+            Evidence::Tree(_) => json::proof(self.model(loaded), &self.outcome, &self.scans),
+            Evidence::Lemmas(proof) => induction::json(self.model(loaded), &self.outcome, proof),
+        };
         if loaded.station.is_some() {
             object["reading"] = loaded.reading().into();
         }
@@ -61,6 +66,9 @@ impl Proof {
         let (model, mut lines) = (self.model(loaded), Vec::new());
         text::section(&mut lines, "What was read", loaded.reading(), usize::MAX);
         let result = match (&loaded.station, &self.outcome.unused) {
+            _ if let Evidence::Lemmas(proof) = &self.evidence => {
+                induction::text(model, &self.outcome, proof)
+            }
             // A station leaves many cases of the generic nets unused, and a list would bury the result.
             (Some(_), Some(Unused::Functional { transitions, .. })) => {
                 let count = text::counted(transitions.len() as u64, "transition");

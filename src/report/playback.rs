@@ -44,7 +44,16 @@ impl Simulation<'_> {
             Some(earlier) => self.taken[earlier].step.target.clone(),
             None => Interpreter::new(self.model).declared(),
         };
-        story::scene(self.model, &before, self.taken[number].id, self.taken[number].step.clone())
+        let mut trains = crate::station::TrainNumbers::default();
+        let has_unnamed = |system: &&crate::model::System| {
+            system.graphs.iter().any(|g| g.name.starts_with("Occupant."))
+        };
+        if let Some(system) = self.model.system().filter(has_unnamed) {
+            let firsts = self.taken[..number].iter().filter_map(|taken| taken.step.fired.first());
+            firsts.for_each(|&first| _ = trains.follow(system, first));
+        }
+        let taken = &self.taken[number];
+        story::scene(self.model, &before, taken.id, taken.step.clone()).after(self.model, &trains)
     }
 
     pub fn step_text(&self, number: usize) -> String {

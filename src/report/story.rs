@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use crate::interpreter::{Interpreter, Step};
 use crate::model::{Model, State, StepId, TransitionId};
+use crate::station::TrainNumbers;
 
 /// One step of a trace.
 #[derive(Clone, Debug)]
@@ -20,6 +21,21 @@ pub struct Scene {
     /// The properties that this step breaks and the `reachable` ones that it satisfies.
     pub flagged: Vec<usize>,
     pub state: State,
+    /// Known once [`Scene::after`] has been called.
+    pub trains: TrainNumbers,
+}
+
+impl Scene {
+    /// Names the trains that are kept in the track, going on from the numbers of the step before.
+    pub fn after(mut self, model: &Model, earlier: &TrainNumbers) -> Self {
+        self.trains = earlier.clone();
+        let first = model.system().zip(self.fired.first());
+        if let Some(words) = first.and_then(|(system, fired)| self.trains.follow(system, fired.id))
+        {
+            self.says[0] = words;
+        }
+        self
+    }
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -50,7 +66,10 @@ pub fn tell(model: &Model, trace: &[StepId]) -> Vec<Scene> {
     let ids = std::iter::once(None).chain(trace.iter().copied().map(Some));
     let mut scenes: Vec<Scene> = Vec::new();
     for (id, step) in ids.zip(interpreter.replay(trace)) {
-        scenes.push(scene(model, scenes.last().map_or(&declared, |last| &last.state), id, step));
+        scenes.push(match scenes.last() {
+            Some(last) => scene(model, &last.state, id, step).after(model, &last.trains),
+            None => scene(model, &declared, id, step),
+        });
     }
     scenes
 }
@@ -83,5 +102,6 @@ pub fn scene(model: &Model, before: &[u32], id: Option<StepId>, step: Step) -> S
         changes: changes.collect(),
         flagged: step.flagged,
         state: step.target,
+        trains: TrainNumbers::default(),
     }
 }

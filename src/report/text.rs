@@ -41,7 +41,7 @@ pub fn proof(model: &Model, outcome: &Outcome, scans: &[ScanCost]) -> String {
         lines.push(format!("Repeat for ever: {}", names(pump)));
     }
     section(&mut lines, "Not covered by this proof", &outcome.omissions, usize::MAX);
-    failures(model, outcome, &mut lines);
+    failures(model, outcome, "The shortest way there", &mut lines);
     section(&mut lines, "Properties", &tally(outcome), usize::MAX);
     if let Some(system) = model.system() {
         section(&mut lines, "Postulates", &system.postulates, usize::MAX);
@@ -114,7 +114,8 @@ pub fn stop_reason(model: &Model, stop: &Stop) -> String {
     }
 }
 
-fn failures(model: &Model, outcome: &Outcome, lines: &mut Vec<String>) {
+/// `way` is what a trace to a failure is called.
+pub fn failures(model: &Model, outcome: &Outcome, way: &str, lines: &mut Vec<String>) {
     let results = outcome.properties.iter().zip(model.properties());
     let mut failing: Vec<_> =
         results.filter(|(result, _)| result.result == Judgement::Fails).collect();
@@ -131,11 +132,7 @@ fn failures(model: &Model, outcome: &Outcome, lines: &mut Vec<String>) {
         if shown.contains(&evidence) {
             lines.push(format!("The same {length} as above."));
         } else if shown.len() < TRACES_SHOWN {
-            let title = if result.kind == PropertyKind::Temporal {
-                "The evidence"
-            } else {
-                "The shortest way there"
-            };
+            let title = if result.kind == PropertyKind::Temporal { "The evidence" } else { way };
             lines.push(format!("{title}, in {length}:\n{}", trace(model, evidence).trim_end()));
             shown.push(evidence);
         } else {

@@ -118,6 +118,7 @@ impl Verification {
                 counted(counts.states, "state"),
                 counted(counts.transitions, "transition"),
             ),
+            Method::Induction => "The checker confirmed the lemmas".to_owned(),
         };
         lines.push(format!(
             "\n{proof}, {} and {}.",

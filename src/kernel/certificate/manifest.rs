@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{INPUTS_FOLDER, PropertyEntry, Results, STATES_FILE};
+use super::{INDUCTION_FILE, INPUTS_FOLDER, PropertyEntry, Results, STATES_FILE};
 use crate::model::{Condition, Model};
 
 pub const FORMAT: &str = "railproof certificate";
@@ -69,6 +69,8 @@ pub enum Method {
     /// A tree of every reachable state.
     #[default]
     Exploration,
+    /// Lemmas that every step keeps.
+    Induction,
 }
 
 impl Method {
@@ -80,6 +82,7 @@ impl Method {
     pub fn files(self) -> &'static [&'static str] {
         match self {
             Self::Exploration => &[STATES_FILE],
+            Self::Induction => &[INDUCTION_FILE],
         }
     }
 }
@@ -148,6 +151,14 @@ impl Manifest {
             parts: Vec::new(),
             files: BTreeMap::new(),
         }
+    }
+
+    /// The same claims, about a proof that has lemmas in place of states.
+    pub fn by_induction(mut self) -> Self {
+        let of_states = ["tree", "closure", "counts", "temporal", "never fired"];
+        self.rechecked.retain(|word| !of_states.contains(&word.as_str()));
+        self.rechecked.push("lemmas".to_owned());
+        Self { method: Method::Induction, ..self }
     }
 
     /// The results of each proof: of every part, or of the whole.

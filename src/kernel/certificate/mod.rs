@@ -23,6 +23,7 @@ use crate::model::StateTree;
 
 pub const MANIFEST_FILE: &str = "certificate.json";
 pub const STATES_FILE: &str = "states.bin";
+pub const INDUCTION_FILE: &str = "induction.json.gz";
 pub const HTML_FILE: &str = "report.html";
 pub const PDF_FILE: &str = "report.pdf";
 pub const INPUTS_FOLDER: &str = "inputs";
@@ -45,6 +46,9 @@ impl Certificate {
 
     /// The state tree of one proof.
     pub fn tree(&self, proof: usize) -> Result<StateTree> {
+        if self.manifest.method == Method::Induction {
+            return Err(Error::new("this proof is by induction, so it has no tree of states"));
+        }
         let proofs = self.manifest.proofs();
         let encoded = trees::split(self.file(STATES_FILE)?, &proofs).map_err(Error::new)?;
         trees::decode(encoded[proof], proofs[proof]).map_err(Error::new)

@@ -20,10 +20,11 @@ pub use states::States;
 
 use crate::certificate::nets::FlatNets;
 use crate::certificate::{
-    Certificate, MANIFEST_FILE, Manifest, Method, Part, PartEntry, Results, STATES_FILE, Summary,
-    largest_sets, postulates, route_conditions, trees,
+    Certificate, INDUCTION_FILE, MANIFEST_FILE, Manifest, Method, Part, PartEntry, Results,
+    STATES_FILE, Summary, largest_sets, postulates, route_conditions, trees,
 };
 use crate::interpreter::Moment;
+use crate::kernel::induction::{self, InductiveProof};
 use crate::model::{Claim, Model, PlaceTransitionNet, State, Stop};
 use crate::parallel;
 
@@ -55,8 +56,27 @@ pub fn certificate(
             by_parts(certificate, &model, checking)?
         }
         Method::Exploration => whole(certificate, &model(0)?, checking)?,
+        Method::Induction => by_induction(certificate, &model(0)?, checking)?,
     };
     compare(certificate, found)
+}
+
+/// The manifest that a proof by induction ought to have.
+fn by_induction(
+    certificate: &Certificate,
+    model: &Model,
+    checking: &Checking<'_>,
+) -> Result<Manifest, String> {
+    let claimed = &certificate.manifest;
+    let system = model.system().filter(|_| !claimed.scope.by_pairs);
+    let system = system.ok_or("induction proves only functional nets, and those whole")?;
+    let file = certificate.file(INDUCTION_FILE).map_err(|error| error.in_one_line())?;
+    let proof = InductiveProof::unpacked(file)?;
+    induction::check(system, &proof, checking)?;
+    let outcome = induction::outcome(system, &proof, claimed.results.stop.clone());
+    let results = Results::new(model, &outcome);
+    Ok(Manifest::new(claimed.scope.clone(), results, postulates(model), outcome.omissions)
+        .by_induction())
 }
 
 /// The manifest that one exploration ought to have.

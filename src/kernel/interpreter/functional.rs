@@ -176,6 +176,11 @@ impl<'a> FunctionalInterpreter<'a> {
         });
     }
 
+    /// Stops judging the properties of every other kind.
+    pub fn judge_only(&mut self, kind: crate::model::PropertyKind) {
+        self.judged.retain(|judged| self.system.properties[judged.0].kind == kind);
+    }
+
     pub fn initial_step(&self, declared: &[u32]) -> Step {
         let mut step = Step::default();
         Run::leaving(self, declared, &mut step).finish();
@@ -191,7 +196,7 @@ impl<'a> FunctionalInterpreter<'a> {
     }
 
     /// Takes the step that begins with a choice, if the state allows that choice.
-    pub(super) fn take(&self, state: &[u32], choice: Choice, step: &mut Step) -> bool {
+    pub fn take(&self, state: &[u32], choice: Choice, step: &mut Step) -> bool {
         if !self.allows(state, choice) {
             return false;
         }

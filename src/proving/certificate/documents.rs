@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use crate::certificate::{HTML_FILE, Manifest, PDF_FILE};
+use crate::kernel::induction::InductiveProof;
 use crate::model::{Model, StateTree};
 use crate::output::FolderDraft;
 use crate::report::playback::caption;
@@ -22,6 +23,7 @@ pub struct Sources<'a> {
     pub station: Option<&'a Station>,
     pub model: &'a dyn Fn(usize) -> Result<(Model, Option<Station>)>,
     pub tree: &'a dyn Fn(usize) -> Result<Cow<'a, StateTree>>,
+    pub induction: Option<&'a InductiveProof>,
 }
 
 type Named = (String, Vec<u8>);
@@ -34,7 +36,13 @@ impl<'a> Sources<'a> {
         proofs.extend(proofs.is_empty().then_some(0));
         let exhibit = |proof| {
             let (model, station) = (self.model)(proof)?;
-            Ok(Exhibit { proof, model, station, tree: (self.tree)(proof)? })
+            Ok(Exhibit {
+                proof,
+                model,
+                station,
+                tree: (self.tree)(proof)?,
+                induction: self.induction,
+            })
         };
         proofs.into_iter().take(PARTS_SHOWN).map(exhibit).collect()
     }
@@ -67,13 +75,20 @@ pub fn redraw(certificate: &Folder, found: &Verification, draft: FolderDraft) ->
     let manifest = &certificate.manifest;
     let load = || Subject::in_scope(certificate.inputs(), &manifest.scope);
     let subject = (!found.is_partial()).then(load).transpose()?;
+    let packed = certificate.file(crate::certificate::INDUCTION_FILE).ok();
+    let induction =
+        packed.map(InductiveProof::unpacked).transpose().map_err(crate::source::Error::new)?;
     let sources = Sources {
+        induction: induction.as_ref(),
         station: subject.as_ref().and_then(Subject::station),
         model: &|proof| match &subject {
             Some(subject) => subject.model(proof),
             None => Ok((proved_model(certificate, proof)?, None)),
         },
-        tree: &|proof| certificate.tree(proof).map(Cow::Owned),
+        tree: &|proof| {
+            if induction.is_some() { Ok(StateTree::rooted()) } else { certificate.tree(proof) }
+                .map(Cow::Owned)
+        },
     };
     for (name, bytes) in sources.reports(manifest, &sources.exhibits(manifest)?)? {
         draft.write(Path::new(&name), |out| out.write_all(&bytes))?;

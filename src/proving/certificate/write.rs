@@ -38,7 +38,13 @@ pub fn write_whole(folder: &Path, loaded: &Loaded, proof: &Proof) -> Result<()> 
     manifest.edition = earlier.map_or(manifest.edition, |earlier| earlier.edition);
     manifest.reading = subject.reading().to_vec();
 
+    let (root, mut induction) = (StateTree::rooted(), None);
     let (mut files, tree) = match &proof.evidence {
+        Evidence::Lemmas(lemmas) => {
+            (manifest, induction) = (manifest.by_induction(), Some(lemmas));
+            let packed = lemmas.packed().map_err(|cause| Error::io("write", folder, &cause))?;
+            (vec![(crate::certificate::INDUCTION_FILE, vec![packed.into()])], &root)
+        }
         Evidence::Tree(tree) if tree.states() != outcome.counts.states => {
             return Err(Error::new(
                 "cannot write a certificate: the exploration kept no state tree",
@@ -58,6 +64,7 @@ pub fn write_whole(folder: &Path, loaded: &Loaded, proof: &Proof) -> Result<()> 
         station: subject.station().filter(|_| earlier.is_none()),
         model: &|proof| earlier.map_or_else(|| subject.model(proof), |_| Ok((model.clone(), None))),
         tree: &|_| Ok(Cow::Borrowed(tree)),
+        induction,
     };
     finish(folder, manifest, &copies, files, &sources)
 }
@@ -93,6 +100,7 @@ pub fn write_parts(folder: &Path, plan: &Plan, parts: &[Part]) -> Result<()> {
             let tree = trees::decode(&parts[proof].tree, &parts[proof].results);
             tree.map(Cow::Owned).map_err(Error::new)
         },
+        induction: None,
     };
     finish(folder, manifest, &copies, files, &sources)
 }

@@ -120,7 +120,7 @@ impl Report<'_> {
         let hazards = flagged.filter(|property| property.kind == PropertyKind::Safety);
         let sites: Vec<_> =
             hazards.filter_map(|property| station::hazard_site(station, &property.name)).collect();
-        let snapshot = station::snapshot(station, system, &scene.state);
+        let snapshot = station::snapshot(station, system, &scene.state, &scene.trains);
         let shapes = self.diagram.as_ref()?.overlay(&snapshot, &sites);
         Some((snapshot, shapes))
     }

@@ -2,6 +2,7 @@
 
 mod compatibility;
 mod findings;
+mod overview;
 mod sections;
 mod story_board;
 mod viewer;
@@ -21,6 +22,8 @@ pub struct Exhibit<'a> {
     pub model: Model,
     pub station: Option<Station>,
     pub tree: std::borrow::Cow<'a, StateTree>,
+    /// With a proof by induction, the tree is only its root.
+    pub induction: Option<&'a crate::kernel::induction::InductiveProof>,
 }
 
 pub struct Report<'a> {
@@ -45,13 +48,21 @@ impl<'a> Report<'a> {
     }
 
     pub fn html(&self) -> Vec<u8> {
-        let mut opening = [self.postulates(), self.viewer()];
-        // With an accident to show, that comes before what a proof would have assumed.
-        if self.manifest.results.verdict == crate::model::Verdict::Unsafe {
-            opening.reverse();
+        let mut opening = [self.postulates(), self.viewer(), self.hazards()];
+        // A station is shown first, and an accident comes before what a proof would have assumed.
+        if self.diagram.is_some() || self.manifest.results.verdict == crate::model::Verdict::Unsafe
+        {
+            opening.swap(0, 1);
         }
-        let rest =
-            [self.findings(false), self.results(), self.scope(), self.inputs(), self.appendices()];
+        let rest = [
+            self.findings(false),
+            self.results(),
+            self.scope(),
+            self.inputs(),
+            self.appendices(),
+            self.each_property(),
+            self.lemmas(),
+        ];
         let page = html::page(&self.document("Proof report", opening.into_iter().chain(rest)));
         sealed((page + "<!-- ").as_bytes(), &self.evidence, b" -->\n")
     }
@@ -62,14 +73,17 @@ impl<'a> Report<'a> {
             [heading, Block::Figure(diagram.drawing.clone()), Block::Paragraph(KEY.to_owned())]
         });
         let sections = [
+            diagram.collect(),
+            self.postulates(),
+            self.hazards(),
+            self.results(),
+            self.findings(true),
             self.scope(),
             self.inputs(),
-            self.postulates(),
-            self.results(),
-            diagram.collect(),
-            self.findings(true),
-            self.appendices(),
             self.signatures(),
+            self.appendices(),
+            self.each_property(),
+            self.lemmas(),
         ];
         let file = pdf::bytes(&self.document("Proof certificate", sections))?;
         // A comment here moves nothing that the file's table of offsets points to.

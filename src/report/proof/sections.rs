@@ -9,12 +9,24 @@ use crate::certificate::{
 use crate::model::{Judgement, PropertyKind, Verdict};
 use crate::report::document::{Block, Cell, Emphasis, Table};
 use crate::report::drawing::Ink;
+use crate::report::induction;
 use crate::report::text::{counted, grouped, headline, stop_reason};
 use crate::verifier::folder::GIT_FILE;
 
 /// Longer lists are cut short in the reports. `certificate.json` holds them whole.
 const LISTED: usize = 400;
 const LIMITS_IN_THE_BANNER: usize = 6;
+
+/// A station's options, in words.
+const OPTIONS: [(&str, &str); 7] = [
+    ("trains", "Trains at one time"),
+    ("overrun", "Trains may overrun signals"),
+    ("overrun_sections", "Sections of an overrun"),
+    ("track_failure", "A track circuit may fail"),
+    ("detection_loss", "A point may lose detection"),
+    ("ignore_signals", "Trains ignore signals"),
+    ("routes", "Routes"),
+];
 
 pub fn heading(text: &str) -> Block {
     Block::Heading(text.to_owned())
@@ -52,6 +64,8 @@ fn counts(results: &Results) -> String {
 impl Report<'_> {
     pub(super) fn verdict(&self) -> Block {
         let (manifest, results) = (self.manifest, &self.manifest.results);
+        let induction = self.exhibits[0].induction;
+        let headline = if induction.is_some() { induction::headline } else { headline };
         let summary = headline(&self.exhibits[0].model, &results.outcome(&manifest.omissions));
         let hazards =
             results.failures().into_iter().filter(|entry| entry.kind == PropertyKind::Safety);
@@ -64,10 +78,17 @@ impl Report<'_> {
         } else {
             String::new()
         };
-        lines.push(format!("{}{parts}.", counts(results)));
+        lines.push(format!(
+            "{}{parts}.",
+            induction.map_or_else(|| counts(results), induction::size)
+        ));
         match results.verdict {
-            Verdict::Unsafe => lines
-                .push("Exploration stops at the first hazard, so there may be others.".to_owned()),
+            Verdict::Unsafe => {
+                lines.push("A proof stops at the first hazard, so there may be others.".to_owned())
+            }
+            Verdict::Inconclusive if induction.is_some() => {
+                lines.push("This is no proof: a property that is left open may fail.".to_owned())
+            }
             Verdict::Inconclusive => lines
                 .push("This is no proof: the states not explored may hold a hazard.".to_owned()),
             Verdict::Safe | Verdict::Findings => {}
@@ -119,7 +140,9 @@ impl Report<'_> {
         let mut facts = vec![("Model".to_owned(), scope.model.clone())];
         facts.extend(scope.properties.clone().map(|file| ("Property file".to_owned(), file)));
         for (option, value) in scope.station.iter().flatten() {
-            facts.push((format!("--{}", option.replace('_', "-")), option_text(value)));
+            let words =
+                OPTIONS.iter().find(|known| known.0 == option).map_or(&**option, |known| known.1);
+            facts.push((words.to_owned(), option_text(value)));
         }
         let method = match manifest.method {
             Method::Exploration if scope.by_pairs => {
@@ -128,11 +151,16 @@ impl Report<'_> {
             Method::Exploration => {
                 "Every reachable state is stored whole and every step is judged, until the run ends."
             }
+            Method::Induction => {
+                "Lemmas hold at the start, every step keeps them, and under them no step breaks a property."
+            }
         };
         facts.push((
             "Method".to_owned(),
             format!("{method} A running timer may expire at any step."),
         ));
+        let stop_reason =
+            if manifest.method == Method::Induction { induction::stop_reason } else { stop_reason };
         facts.push((
             "Ended because".to_owned(),
             stop_reason(&self.exhibits[0].model, &manifest.results.stop),
@@ -166,8 +194,8 @@ impl Report<'_> {
             heading("Inputs and hashes"),
             Block::Table(Table::new(&["File", "SHA-256"], rows)),
             paragraph(
-                "Running railproof verify on this folder checks the hashes, takes every step again with \
-                 the plain interpreter, and confirms each result, the counts and the traces. It \
+                "Running railproof verify on this folder checks the hashes, checks every step of the \
+                 proof again, and confirms each result, the counts and the traces. It \
                  prints the digest of the evidence, which must be the one at the foot of this page. \
                  With --against it compares the inputs with the files to be installed.",
             ),
@@ -229,10 +257,18 @@ impl Report<'_> {
         });
         blocks
             .push(Block::Table(Table::new(&["Kind", "Hold", "Fail", "Unknown", "Meaning"], tally)));
-        blocks.push(Block::Subheading("Each property".to_owned()));
+        blocks
+    }
+
+    pub(super) fn each_property(&self) -> Vec<Block> {
+        let results = &self.manifest.results;
+        if results.properties.is_empty() {
+            return Vec::new();
+        }
+        let mut blocks = vec![heading("Appendix: each property")];
         let mut entries: Vec<&PropertyEntry> = results.properties.iter().collect();
         entries.sort_by_key(|entry| (entry.result != Judgement::Fails, entry.kind as u8));
-        let rows = entries.iter().take(10 * LISTED).map(|&entry| {
+        let rows = entries.iter().take(4 * LISTED).map(|&entry| {
             vec![
                 (&entry.name).into(),
                 entry.kind.keyword().into(),
@@ -241,7 +277,7 @@ impl Report<'_> {
             ]
         });
         blocks.push(Block::Table(Table::new(&["Property", "Kind", "Result", "Claim"], rows)));
-        blocks.extend(remainder(entries.len(), 10 * LISTED));
+        blocks.extend(remainder(entries.len(), 4 * LISTED));
         blocks
     }
 

@@ -86,6 +86,7 @@ struct Builder<'a> {
     stock: &'a mut Stock,
     nodes: Vec<Node>,
     states: Vec<State>,
+    trains: Vec<crate::station::TrainNumbers>,
     children: FxHashMap<(usize, StepId), usize>,
 }
 
@@ -95,8 +96,9 @@ pub fn board(report: &Report<'_>, exhibit: &Exhibit<'_>, stock: &mut Stock) -> B
     let (declared, first) = (interpreter.declared(), interpreter.initial_step());
     let slots = declared.iter().enumerate().map(|(slot, &value)| model.slot_text(slot, value));
     let slots = slots.map(|(name, value)| (stock.word(name), stock.word(value))).collect();
-    let (nodes, states, children) = Default::default();
-    let mut builder = Builder { report, exhibit, interpreter, stock, nodes, states, children };
+    let (nodes, states, trains, children) = Default::default();
+    let mut builder =
+        Builder { report, exhibit, interpreter, stock, nodes, states, trains, children };
     builder.add(None, story::scene(model, &declared, None, first));
     let is_small = all * report.exhibits.len() as u64 <= SMALL_TREE;
     let numbered = if is_small { all } else { all.min(TOP_OF_A_LARGE_TREE) } as usize;
@@ -109,7 +111,10 @@ pub fn board(report: &Report<'_>, exhibit: &Exhibit<'_>, stock: &mut Stock) -> B
         let end = builder.nodes.len() - 1;
         traces.push(TraceView { title: format!("The way to state {end}"), end, loops_to: None });
     }
-    let note = if numbered as u64 == all {
+    let note = if exhibit.induction.is_some() {
+        "A proof by induction has no tree of states. This page holds those of the traces."
+            .to_owned()
+    } else if numbered as u64 == all {
         format!("This page holds the whole tree of {}.", counted(all, "state"))
     } else {
         format!(
@@ -131,7 +136,8 @@ impl Builder<'_> {
             self.children.insert((parent, id), self.nodes.len());
             self.add(
                 Some(parent),
-                story::scene(&self.exhibit.model, &self.states[parent], Some(id), step),
+                story::scene(&self.exhibit.model, &self.states[parent], Some(id), step)
+                    .after(&self.exhibit.model, &self.trains[parent]),
             );
         }
         self.children.get(&(parent, id)).copied()
@@ -174,6 +180,7 @@ impl Builder<'_> {
         }
         self.nodes.push(node);
         self.states.push(scene.state);
+        self.trains.push(scene.trains);
     }
 
     fn traces(&mut self) -> Vec<TraceView> {

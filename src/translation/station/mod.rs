@@ -5,6 +5,7 @@ pub mod first_edition;
 mod folder;
 mod generate;
 pub mod layout;
+mod occupancy;
 mod options;
 mod parts;
 mod path;
@@ -13,6 +14,7 @@ mod reading;
 pub mod route;
 pub mod ssi;
 pub mod tables;
+mod train_numbers;
 mod view;
 
 use std::path::Path;
@@ -22,10 +24,12 @@ pub use folder::read_layout;
 pub use generate::rules::RULE_PREFIX;
 pub use generate::{Generated, generate};
 pub use layout::Layout;
+pub use occupancy::{Mode, Occupant, Stage, leg_name};
 pub use options::{MAX_OVERRUN_SECTIONS, MAX_TRAINS, Options, Trains};
 pub use parts::Parts;
 pub use route::Route;
 pub use tables::Tables;
+pub use train_numbers::TrainNumbers;
 pub use view::{Snapshot, TrainView, hazard_site, route_is_set, snapshot};
 
 use crate::model::System;
@@ -103,6 +107,11 @@ impl Station {
     /// Reads a station folder, without generating anything.
     pub fn read(files: &mut Files, folder: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Self> {
         Ok(folder::read(files, folder, warnings)?.remembering(files))
+    }
+
+    /// What the names mean in the system that it was generated with.
+    pub fn view(&self) -> &view::View {
+        &self.view
     }
 
     pub fn tables(&self) -> Option<&Tables> {

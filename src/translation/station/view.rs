@@ -1,9 +1,11 @@
 //! A state of a generated system, read back as trains, signals and points on the layout.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 
-use super::Station;
 use super::layout::{EndId, Named, Passage, Position};
+use super::{Occupant, Stage, Station, TrainNumbers};
 use crate::model::{Condition, Role, System};
 
 /// What the generated names mean.
@@ -13,13 +15,20 @@ pub struct View {
     pub places: FxHashMap<String, TrainView>,
     /// By the name of a property.
     pub hazards: FxHashMap<String, Named>,
+    /// For trains that are kept in the track: the places of each section's graph, less the first.
+    pub occupants: BTreeMap<usize, Vec<Occupant>>,
+    /// The name of the joint at each end that such a train can lie across.
+    pub joints: BTreeMap<EndId, String>,
+    /// For each entry, the sections that a train may cover before it meets a signal.
+    pub zones: Vec<Vec<usize>>,
+    pub overrun_reach: usize,
 }
 
 #[derive(Clone, Debug)]
 pub struct TrainView {
     /// From 1.
     pub number: usize,
-    /// The one or two sections that it covers, tail first.
+    /// The sections that it covers, tail first.
     pub passages: Vec<Passage>,
     /// The end that its head is making for.
     pub heading: EndId,
@@ -56,7 +65,12 @@ pub fn route_is_set(system: &System, route: &str) -> Option<Condition> {
 }
 
 /// `station` must be the one that came with `system`.
-pub fn snapshot(station: &Station, system: &System, state: &[u32]) -> Snapshot {
+pub fn snapshot(
+    station: &Station,
+    system: &System,
+    state: &[u32],
+    numbers: &TrainNumbers,
+) -> Snapshot {
     let layout = &station.layout;
     let values = system.variables.iter().zip(state);
     let values: FxHashMap<&str, &str> = values
@@ -85,7 +99,10 @@ pub fn snapshot(station: &Station, system: &System, state: &[u32]) -> Snapshot {
         })
     };
     let mut snapshot = Snapshot {
-        trains: graphs().filter_map(train).collect(),
+        trains: graphs()
+            .filter_map(train)
+            .chain(unnamed_trains(station, system, state, numbers))
+            .collect(),
         occupied: showing("occupied", layout.sections.iter().map(|s| &s.name).collect()),
         open_signals: showing("open", layout.signals.iter().map(|s| &s.name).collect()),
         machines: layout.machines.iter().map(|each| machine(&each.name)).collect(),
@@ -106,6 +123,45 @@ pub fn snapshot(station: &Station, system: &System, state: &[u32]) -> Snapshot {
         }
     }
     snapshot
+}
+
+/// The trains that are kept in the track, each followed from its head back over the joints.
+fn unnamed_trains(
+    station: &Station,
+    system: &System,
+    state: &[u32],
+    numbers: &TrainNumbers,
+) -> Vec<TrainView> {
+    let (layout, view) = (&station.layout, &station.view);
+    let graphs = system.graphs.iter().zip(&state[system.graph_slot(0)..]).enumerate();
+    let moved: FxHashMap<&str, (usize, usize)> = graphs
+        .filter(|(_, (_, at))| **at != 0)
+        .map(|(index, (graph, &at))| (&*graph.name, (index, at as usize)))
+        .collect();
+    let on = |section: usize| {
+        let &(graph, at) = moved.get(&*format!("Occupant.{}", layout.sections[section].name))?;
+        Some((graph, view.occupants.get(&section)?.get(at - 1)?))
+    };
+    let is_crossed = |end: &EndId| {
+        view.joints.get(end).is_some_and(|joint| moved.contains_key(&*format!("Joint.{joint}")))
+    };
+    let behind = |passage: &Passage| {
+        let end = layout.across(EndId { section: passage.section, end: layout.way(*passage).from });
+        Some(on(end.filter(is_crossed)?.section)?.1.passage)
+    };
+    let wrecks = moved.iter().filter(|(name, _)| name.starts_with("Wreck.")).map(|(_, at)| at);
+    let derailed: Vec<EndId> = wrecks
+        .filter_map(|&(graph, at)| Some(view.places.get(&system.graphs[graph].places[at])?.heading))
+        .collect();
+    let train = |(graph, head): (usize, &Occupant)| {
+        let heading = Some(layout.exit(head.passage)).filter(|end| !is_crossed(end))?;
+        let mut passages: Vec<_> =
+            std::iter::successors(Some(head.passage), behind).take(layout.sections.len()).collect();
+        passages.reverse();
+        let is_derailed = head.stage != Stage::Leaving && derailed.contains(&heading);
+        Some(TrainView { number: numbers.on(graph), passages, heading, is_derailed })
+    };
+    view.occupants.keys().filter_map(|&section| on(section)).filter_map(train).collect()
 }
 
 /// The section, point, signal or crossing that a generated property is about.

@@ -8,6 +8,7 @@ use super::text::{Text, any, block, instance, list, name, rows};
 use super::unnamed::entered_by;
 use crate::station::Route;
 use crate::station::layout::EndId;
+use crate::station::occupancy::leg_name;
 
 /// Returns the routes that have the property `off_route`.
 pub fn write<'a>(text: &mut Text, contract: &Contract, places: &Places<'a>) -> Vec<&'a Route> {
@@ -59,15 +60,6 @@ fn wrong_stops(places: &Places, route: &Route) -> BTreeSet<EndId> {
     }
     seen.retain(is_wrong);
     seen
-}
-
-/// The place of a section's `Journey` graph for the train on one leg of a route. Unquoted.
-pub fn leg_name(route: &Route, leg: usize) -> String {
-    let section = route.path[leg].section;
-    match route.path[..leg].iter().filter(|earlier| earlier.section == section).count() {
-        0 => format!("route.{}", route.name),
-        visits => format!("visit{}.{}", visits + 1, route.name),
-    }
 }
 
 /// The condition that an unnamed train covers one leg of a route, having been sent on it.

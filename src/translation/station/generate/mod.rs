@@ -10,7 +10,7 @@ mod entries;
 mod equipment;
 mod hazards;
 mod interlocking;
-pub(super) mod journeys;
+mod journeys;
 mod movements;
 mod places;
 mod postulates;
@@ -185,7 +185,14 @@ fn properties_text(contract: &Contract, movements: &Movements) -> (Text, View) {
     let unwanted =
         if scope.has_named_trains() { library::UNNAMED_TRAINS } else { library::NAMED_TRAINS };
     let mut text = Text::including(".props", &[unwanted, library::DRIVERS]);
-    let mut view = View { places: places.views(), ..View::default() };
+    let mut view = View {
+        places: places.views(),
+        occupants: places.occupants.clone(),
+        joints: places.joints.clone(),
+        zones: movements.entries.iter().map(|entry| entry.zone.iter().copied().collect()).collect(),
+        overrun_reach: scope.options.overrun_reach(),
+        ..View::default()
+    };
     let (steps, mut collisions) = (Steps::new(contract, movements), BTreeSet::new());
     text.heading("Trains");
     if scope.has_named_trains() {

@@ -8,26 +8,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::scope::Scope;
 use super::text::{Unique, all, any, block, instance, list, name};
 use crate::station::layout::{Beyond, EndId, Layout, Passage};
+pub use crate::station::occupancy::{Mode, Occupant, Stage};
 use crate::station::route::distinct;
 use crate::station::view::TrainView;
-
-/// How a train is being driven.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Mode {
-    Signalled,
-    /// It has yet to pass its first signal, which the line outside protects, and so does not
-    /// overrun. Used only where trains may overrun.
-    New,
-    AtSight,
-    /// It has run this many sections past a closed signal.
-    Overrun(usize),
-}
-
-impl Mode {
-    pub fn is_overrun(self) -> bool {
-        matches!(self, Self::Overrun(_))
-    }
-}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Place {
@@ -42,26 +25,6 @@ pub enum Place {
         point: usize,
         was_moving: bool,
     },
-}
-
-/// How an unnamed train came to be on a section, or that its head has left the station from it.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Stage {
-    RanIn,
-    Appeared,
-    Leaving,
-}
-
-/// A place of a section's `Occupant` graph.
-#[derive(Clone)]
-pub struct Occupant {
-    /// The place of a named train that stands wholly on the section in the same way.
-    pub place: usize,
-    pub passage: Passage,
-    pub mode: Mode,
-    pub stage: Stage,
-    /// Unquoted.
-    pub name: String,
 }
 
 /// Places are numbers in `all`.

@@ -1,0 +1,417 @@
+//! The reasons for which an interlocking is usually safe, route by route. Where a station works
+//! otherwise, the guess is simply struck out.
+
+use std::collections::BTreeMap;
+
+use super::names::Names;
+use crate::induction::lemmas::{Guesses, not};
+use crate::kernel::induction::Signed;
+use crate::station::layout::{EndId, Layout, Passage, Position};
+use crate::station::route::Purpose;
+use crate::station::{Mode, Occupant, Route, Stage, Station, leg_name};
+
+pub fn of(station: &Station, names: &Names, routes: &[&Route]) -> Guesses {
+    let mut guesser = Guesser {
+        station,
+        layout: &station.layout,
+        names,
+        guesses: Guesses::default(),
+        circle: Vec::new(),
+    };
+    guesser.equipment();
+    guesser.trains(routes);
+    guesser.signals(routes);
+    for route in routes {
+        guesser.circle.clear();
+        guesser.locks(route);
+        guesser.journey(route);
+        guesser.surroundings(route);
+        guesser.circle.sort_unstable();
+        guesser.circle.dedup();
+        guesser.guesses.circles.push(guesser.circle.clone());
+        guesser.rivals(route, routes);
+    }
+    guesser.guesses
+}
+
+struct Guesser<'a> {
+    station: &'a Station,
+    layout: &'a Layout,
+    names: &'a Names<'a>,
+    guesses: Guesses,
+    /// The facts that have been named for the present route.
+    circle: Vec<usize>,
+}
+
+/// The facts that lemmas are made of. What the nets do not have is never so.
+impl<'a> Guesser<'a> {
+    fn noted(&mut self, fact: Signed) -> Signed {
+        self.circle.push(fact.0);
+        fact
+    }
+
+    fn all(&mut self, parts: impl IntoIterator<Item = Signed>) -> Signed {
+        let fact = self.guesses.all(parts);
+        self.noted(fact)
+    }
+
+    fn any(&mut self, parts: impl IntoIterator<Item = Signed>) -> Signed {
+        not(self.all(parts.into_iter().map(not)))
+    }
+
+    fn is(&mut self, slot: Option<usize>, value: Option<u32>) -> Signed {
+        let fact = match slot.zip(value) {
+            Some((slot, 0)) if self.names.values[slot].len() == 2 => not(self.guesses.is(slot, 1)),
+            Some((slot, value)) => self.guesses.is(slot, value),
+            None => self.guesses.constant(false),
+        };
+        self.noted(fact)
+    }
+
+    fn at(&mut self, kind: &str, name: &str, value: &str) -> Signed {
+        let slot = self.names.slot(kind, name);
+        self.is(slot, slot.and_then(|slot| self.names.value(slot, value)))
+    }
+
+    /// It has left its first value: a route is set, a lock is locked, a section has a train.
+    fn busy(&mut self, kind: &str, name: &str) -> Signed {
+        let slot = self.names.slot(kind, name);
+        let idle = self.is(slot, Some(0));
+        if slot.is_some() { not(idle) } else { idle }
+    }
+
+    fn runs(&mut self, kind: &str, route: &Route) -> Signed {
+        self.is(self.names.slot(kind, &route.name), Some(1))
+    }
+
+    fn track(&self, section: usize) -> &'a str {
+        &self.layout.sections[section].name
+    }
+
+    fn has_train(&mut self, section: usize) -> Signed {
+        self.busy("Occupant", self.track(section))
+    }
+
+    fn train(&mut self, section: usize, fits: impl Fn(&Occupant) -> bool) -> Signed {
+        let ways = self.station.view().occupants.get(&section).into_iter().flatten();
+        let ways: Vec<_> = ways
+            .filter(|way| fits(way))
+            .map(|way| self.at("Occupant", self.track(section), &way.name))
+            .collect();
+        self.any(ways)
+    }
+
+    fn crossed(&mut self, end: EndId) -> Signed {
+        self.busy("Joint", self.station.view().joints.get(&end).map_or("", |joint| joint))
+    }
+
+    fn may_pass(&mut self, signal: usize) -> Signed {
+        let name = &self.layout.signals[signal].name;
+        let parts = [self.at("", name, "open"), self.at("Driver", name, "too_close")];
+        self.any(parts)
+    }
+
+    fn leg(&mut self, route: &Route, leg: usize) -> Signed {
+        self.at("Journey", self.track(route.path[leg].section), &leg_name(route, leg))
+    }
+
+    fn lock(&mut self, route: &Route, machine: usize) -> Signed {
+        self.busy("lock", &format!("{}.{}", route.name, self.layout.machines[machine].name))
+    }
+
+    /// The train's tail has not been followed past this many tracks.
+    fn transit_within(&mut self, route: &Route, tracks: usize) -> Option<Signed> {
+        let slot = self.names.slot("Transit", &route.name)?;
+        let places = (1..self.names.values[slot].len()).take(tracks.saturating_add(1));
+        let places: Vec<_> = places.map(|place| self.is(Some(slot), Some(place as u32))).collect();
+        Some(self.any(places))
+    }
+
+    /// Its signal has opened for it, and it has been neither cancelled nor left behind since.
+    fn given(&mut self, route: &Route) -> Signed {
+        self.transit_within(route, 0).unwrap_or_else(|| {
+            let parts =
+                [self.busy("Route", &route.name), not(self.at("Route", &route.name, "set"))];
+            self.all(parts)
+        })
+    }
+
+    fn holds_anything(&mut self, route: &Route) -> Signed {
+        let parts = ["Route", "Transit", "Overlap"].map(|kind| self.busy(kind, &route.name));
+        self.any(parts)
+    }
+
+    fn onward(&self, route: &Route, signal: usize) -> String {
+        format!("{}.{}", route.name, self.layout.signals[signal].name)
+    }
+}
+
+impl Guesser<'_> {
+    /// What the nets see is what is there.
+    fn equipment(&mut self) {
+        let layout = self.layout;
+        for section in 0..layout.sections.len() {
+            let name = self.track(section);
+            let shows = self.at("", name, "occupied");
+            let causes =
+                [self.has_train(section), self.at("", "TrackCircuits", &format!("failed.{name}"))];
+            causes.into_iter().for_each(|cause| self.guesses.implies(cause, shows));
+            self.guesses.never([shows, not(causes[0]), not(causes[1])]);
+        }
+        for name in layout.machines.iter().map(|machine| &machine.name) {
+            for side in ["normal", "reverse"] {
+                let (detected, lies) =
+                    (self.at(name, "detected", side), self.at("Machine", name, side));
+                self.guesses.implies(detected, lies);
+            }
+            let (none, lost) = (
+                self.at(name, "detected", "none"),
+                self.at("", "Detection", &format!("lost.{name}")),
+            );
+            self.guesses.alike(none, lost);
+        }
+        for name in layout.crossings.iter().map(|crossing| &crossing.name) {
+            let (graph, output) = (self.at("Crossing", name, "open"), self.at("", name, "open"));
+            self.guesses.alike(graph, output);
+        }
+    }
+
+    /// Each train hangs together, and has come by a route.
+    fn trains(&mut self, routes: &[&Route]) {
+        let (layout, view) = (self.layout, self.station.view());
+        for &end in view.joints.keys() {
+            let Some(ahead) = layout.across(end) else { continue };
+            let crossed = self.crossed(end);
+            let behind = self.train(end.section, |way| layout.exit(way.passage) == end);
+            let ahead = self.train(ahead.section, |way| {
+                layout.way(way.passage).from == ahead.end && way.stage != Stage::Appeared
+            });
+            [behind, ahead].into_iter().for_each(|there| self.guesses.implies(crossed, there));
+        }
+        for &section in view.occupants.keys() {
+            let has_route = self.busy("Journey", self.track(section));
+            let needs_route = self.train(section, |way| {
+                way.stage == Stage::RanIn && way.mode != Mode::New && !way.mode.is_overrun()
+            });
+            self.guesses.implies(needs_route, has_route);
+            for way in view.occupants[&section]
+                .iter()
+                .filter(|_| view.zones.iter().any(|zone| zone.contains(&section)))
+            {
+                let there = self.at("Occupant", self.track(section), &way.name);
+                self.guesses.implies(there, has_route);
+            }
+        }
+        // Before its first signal a train has the track to itself, as it had when it appeared.
+        for zone in view.zones.iter().filter(|zone| zone.len() > 1) {
+            for way in zone.iter().filter_map(|section| view.occupants.get(section)).flatten() {
+                let (section, end) = (way.passage.section, layout.exit(way.passage));
+                let parts = [
+                    self.at("Occupant", self.track(section), &way.name),
+                    not(self.crossed(end)),
+                    not(self.busy("Journey", self.track(section))),
+                ];
+                let head = self.all(parts);
+                for &other in zone.iter().filter(|&&other| other != section) {
+                    let occupied = self.has_train(other);
+                    self.guesses.never([head, occupied]);
+                    for route in
+                        routes.iter().filter(|route| route.sections().any(|own| own == other))
+                    {
+                        let parts = [self.may_pass(route.signal), self.given(route)];
+                        let mut coming = vec![self.all(parts)];
+                        coming.extend((0..route.path.len()).map(|leg| self.head(route, leg)));
+                        coming.into_iter().for_each(|coming| self.guesses.never([head, coming]));
+                    }
+                }
+            }
+        }
+    }
+
+    /// A signal is passed only for a route.
+    fn signals(&mut self, routes: &[&Route]) {
+        let mut controls: BTreeMap<usize, Vec<(Signed, Signed)>> = BTreeMap::new();
+        for route in routes {
+            let own = (self.at("Route", &route.name, "open"), self.given(route));
+            controls.entry(route.signal).or_default().push(own);
+            for (signal, _) in route.passed_signals(self.layout) {
+                let name = self.onward(route, signal);
+                let onward = (self.at("Onward", &name, "open"), self.busy("Onward", &name));
+                controls.entry(signal).or_default().push(onward);
+            }
+        }
+        for (signal, controls) in controls {
+            let name = &self.layout.signals[signal].name;
+            let (is_open, graph, may_pass) =
+                (self.at("", name, "open"), self.at("Signal", name, "open"), self.may_pass(signal));
+            let (opened, given) =
+                (self.any(controls.iter().map(|c| c.0)), self.any(controls.iter().map(|c| c.1)));
+            self.guesses.alike(is_open, graph);
+            self.guesses.alike(is_open, opened);
+            self.guesses.implies(may_pass, given);
+        }
+    }
+
+    /// A route holds its points for as long as it, or its train, needs them, and no longer.
+    fn locks(&mut self, route: &Route) {
+        let (layout, name) = (self.layout, &route.name);
+        let (is_set, given, waits) =
+            (self.busy("Route", name), self.given(route), self.at("Route", name, "set"));
+        let (has_opened, overlap) =
+            (self.all([is_set, not(waits)]), self.at("Overlap", name, "held"));
+        [given, overlap].into_iter().for_each(|held| self.guesses.implies(has_opened, held));
+        for kind in ["Transit", "Overlap"] {
+            let busy = self.busy(kind, name);
+            self.guesses.never([waits, busy]);
+        }
+        let signal = &layout.signals[route.signal].name;
+        let (cancelling, runs) =
+            (self.at("Route", name, "cancelling"), self.runs("release", route));
+        let full = self.at("Delay", &format!("{signal}.release.{name}"), "full");
+        self.guesses.alike(cancelling, runs);
+        self.guesses.implies(runs, full);
+        let (timing, runs) = (self.at("Overlap", name, "timing"), self.runs("overlap", route));
+        self.guesses.alike(timing, runs);
+        for call in route.locks() {
+            let lock = self.lock(route, call.machine);
+            let commanded = self.at("", &layout.machines[call.machine].name, call.position.word());
+            self.guesses.implies(lock, commanded);
+            self.guesses.implies(given, lock);
+            let last = route
+                .last_over(layout, call.machine)
+                .map_or(route.path.len().saturating_sub(1), |leg| leg + 1);
+            let behind =
+                match self.transit_within(route, if route.is_rigid { usize::MAX } else { last }) {
+                    Some(transit) if call.purpose != Purpose::Overlap || route.path.is_empty() => {
+                        transit
+                    }
+                    _ => self.busy("Overlap", name),
+                };
+            self.guesses.never([lock, not(is_set), not(behind)]);
+        }
+    }
+
+    fn head(&mut self, route: &Route, leg: usize) -> Signed {
+        let parts = [self.leg(route, leg), not(self.crossed(self.layout.exit(route.path[leg])))];
+        self.all(parts)
+    }
+
+    /// A train that may go on has the track before it to itself, with the points held for it.
+    fn journey(&mut self, route: &Route) {
+        let layout = self.layout;
+        let passed: Vec<(usize, usize)> = route.passed_signals(layout).collect();
+        let (is_set, given, may_pass) =
+            (self.busy("Route", &route.name), self.given(route), self.may_pass(route.signal));
+        let may_enter = self.all([given, may_pass]);
+        let mut movers = vec![(may_enter, 0)];
+        for &(signal, leg) in &passed {
+            let (onward, may_pass) =
+                (self.busy("Onward", &self.onward(route, signal)), self.may_pass(signal));
+            movers.push((self.all([onward, may_pass]), leg + 1));
+            movers.push((onward, leg + 1));
+            self.guesses.never([onward, is_set]);
+            self.transit_within(route, leg + 1)
+                .into_iter()
+                .for_each(|within| self.guesses.implies(onward, within));
+        }
+        let is_at_sight = layout.signals[route.signal].kind.is_at_sight();
+        for (index, &passage) in route.path.iter().enumerate() {
+            let leg = self.leg(route, index);
+            let is_on_it = |way: &Occupant| way.passage == passage && way.stage != Stage::Appeared;
+            let on_it = [
+                self.train(passage.section, is_on_it),
+                self.train(passage.section, |way| {
+                    is_on_it(way) && (!is_at_sight || way.mode == Mode::AtSight)
+                }),
+            ];
+            on_it.into_iter().for_each(|on_it| self.guesses.implies(leg, on_it));
+            self.guesses.never([leg, is_set]);
+            self.transit_within(route, index + 1)
+                .into_iter()
+                .for_each(|within| self.guesses.implies(leg, within));
+            let head = self.head(route, index);
+            movers.push((head, index + 1));
+            for &(signal, _) in passed.iter().filter(|passed| passed.1 >= index) {
+                let onward = self.busy("Onward", &self.onward(route, signal));
+                self.guesses.implies(head, onward);
+            }
+        }
+        if !route.path.is_empty() {
+            let first = self.leg(route, 0);
+            self.guesses.never([given, not(is_set), not(first)]);
+        }
+        for (mover, next) in movers {
+            let stretch_end = passed.iter().map(|passed| passed.1 + 1).find(|&end| end > next);
+            for (leg, &passage) in route.path.iter().enumerate().skip(next) {
+                self.way_is_set(route, mover, passage);
+                if stretch_end.is_none_or(|end| leg < end) {
+                    self.way_is_clear(mover, passage, is_at_sight);
+                }
+            }
+        }
+    }
+
+    fn way_is_set(&mut self, route: &Route, mover: Signed, passage: Passage) {
+        let needs: Vec<(usize, Position)> = self.layout.needs(passage).collect();
+        for (machine, side) in needs {
+            let name = &self.layout.machines[machine].name;
+            let lock = self.lock(route, machine);
+            let held =
+                if self.station.tables().is_some() { lock } else { self.at("", name, side.word()) };
+            let lies = self.at("Machine", name, side.word());
+            [held, lies].into_iter().for_each(|fact| self.guesses.implies(mover, fact));
+        }
+    }
+
+    fn way_is_clear(&mut self, mover: Signed, passage: Passage, is_at_sight: bool) {
+        let occupied = self.has_train(passage.section);
+        self.guesses.never([mover, occupied]);
+        let ways = self.station.view().occupants.get(&passage.section).filter(|_| is_at_sight);
+        for way in ways.into_iter().flatten().filter(|way| way.passage != passage) {
+            let there = self.at("Occupant", self.track(passage.section), &way.name);
+            self.guesses.never([mover, there]);
+        }
+    }
+
+    /// Names what else a further lemma about the route may need.
+    fn surroundings(&mut self, route: &Route) {
+        let (layout, reach) = (self.layout, self.station.view().overrun_reach);
+        let mut slots: Vec<_> =
+            ["Route", "Overlap"].map(|kind| self.names.slot(kind, &route.name)).into();
+        for signal in layout.stop_signals(route.end).chain([route.signal]) {
+            let name = &layout.signals[signal].name;
+            let delay = format!("{name}.overlap.{}", route.name);
+            slots.extend(
+                [("Driver", name), ("Aspect", name), ("Delay", &delay)]
+                    .map(|(kind, name)| self.names.slot(kind, name)),
+            );
+        }
+        for section in layout
+            .sections_beyond(route.end, reach)
+            .into_iter()
+            .chain([route.start(layout).section])
+        {
+            slots.push(self.names.slot("Occupant", self.track(section)));
+        }
+        for slot in slots.into_iter().flatten() {
+            (0..self.names.values[slot].len())
+                .for_each(|value| _ = self.is(Some(slot), Some(value as u32)));
+        }
+        self.holds_anything(route);
+    }
+
+    /// Routes that lock each other out.
+    fn rivals(&mut self, route: &Route, routes: &[&Route]) {
+        let (holds, is_set) = (self.holds_anything(route), self.busy("Route", &route.name));
+        for &other in &route.conflicts {
+            let theirs = self.holds_anything(&self.station.routes[other]);
+            self.guesses.never([holds, theirs].into_iter().filter(|_| holds != theirs));
+        }
+        for other in
+            routes.iter().filter(|other| other.signal == route.signal && other.name != route.name)
+        {
+            let theirs = self.busy("Route", &other.name);
+            self.guesses.never([is_set, theirs]);
+        }
+    }
+}

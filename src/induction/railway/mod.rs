@@ -1,0 +1,52 @@
+//! What the layout tells the search: which lemmas to guess, and which runs to try.
+
+mod guesses;
+mod names;
+mod scenes;
+
+use self::names::Names;
+use self::scenes::Kits;
+use super::lemmas::Guesses;
+use super::runs::Trail;
+use crate::model::{Choice, System};
+use crate::station::Station;
+
+pub struct Guide<'a> {
+    station: &'a Station,
+    names: Names<'a>,
+    /// Those of the station's routes that the nets hold.
+    routes: Vec<&'a crate::station::Route>,
+    /// For each section, the routes that run over it or begin on it.
+    users: Vec<Vec<usize>>,
+    kits: Kits,
+    /// For each route that has been run: the route by which its train came, and the run until then.
+    arrivals: Vec<Option<(Option<usize>, Trail)>>,
+}
+
+impl<'a> Guide<'a> {
+    /// It knows only trains that are kept in the track.
+    pub fn new(station: &'a Station, system: &'a System, choices: &[Choice]) -> Option<Self> {
+        station.view().occupants.first_key_value()?;
+        let names = Names::of(system);
+        let routes: Vec<_> = station
+            .routes
+            .iter()
+            .filter(|route| names.slot("Route", &route.name).is_some())
+            .collect();
+        let mut users = vec![Vec::new(); station.layout.sections.len()];
+        for (index, route) in routes.iter().enumerate() {
+            let sections = route.sections().chain([route.start(&station.layout).section]);
+            sections.for_each(|section| users[section].push(index));
+        }
+        let kits = Kits::of(station, &names, &routes, choices);
+        Some(Self { station, names, arrivals: vec![None; routes.len()], routes, users, kits })
+    }
+
+    pub fn routes(&self) -> usize {
+        self.routes.len()
+    }
+
+    pub fn guesses(&self) -> Guesses {
+        guesses::of(self.station, &self.names, &self.routes)
+    }
+}

@@ -1,0 +1,261 @@
+//! Runs that keep to a few routes. In a large station, a run that may do anything gets nowhere.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use super::Guide;
+use super::names::Names;
+use crate::induction::Task;
+use crate::induction::runs::Runs;
+use crate::model::{Choice, StepId, Stop, Trigger};
+use crate::station::route::distinct;
+use crate::station::{Route, Stage, Station, leg_name};
+
+/// How many routes back a scene fetches its trains from.
+const FEEDERS: usize = 2;
+
+/// The steps that concern one section, point machine or route.
+#[derive(Clone, Default)]
+struct Kit {
+    /// What happens of itself when all goes well.
+    usual: Vec<StepId>,
+    /// A train's appearing, or a route's request.
+    beginnings: Vec<StepId>,
+    /// A cancelling, an overrun or a failure.
+    upsets: Vec<StepId>,
+    accidents: Vec<StepId>,
+}
+
+#[derive(Default)]
+pub struct Kits {
+    sections: Vec<Kit>,
+    machines: Vec<Kit>,
+    routes: Vec<Kit>,
+    /// The steps that belong to none of those.
+    others: Vec<StepId>,
+    /// The route that a slot belongs to, or one value of it.
+    owners: FxHashMap<(usize, Option<u32>), usize>,
+    /// The section that a slot belongs to.
+    sites: FxHashMap<usize, usize>,
+}
+
+impl Kits {
+    pub fn of(station: &Station, names: &Names, routes: &[&Route], choices: &[Choice]) -> Self {
+        let (layout, system) = (&station.layout, names.system);
+        let [sections, machines, own] =
+            [layout.sections.len(), layout.machines.len(), routes.len()]
+                .map(|n| vec![Kit::default(); n]);
+        let mut kits = Self { sections, machines, routes: own, ..Self::default() };
+        let numbers: FxHashMap<&str, usize> =
+            routes.iter().map(|route| &*route.name).zip(0..).collect();
+        for (step, choice) in (0..).zip(choices) {
+            let (name, to) = match *choice {
+                Choice::Environment(id) => {
+                    let (graph, transition) = (&system.graphs[id.graph], system.transition(id));
+                    let is_failure = graph.places[0] == "sound";
+                    let place = &graph.places
+                        [if is_failure { transition.to.max(transition.from) } else { 0 } as usize];
+                    (if is_failure { place } else { &graph.name }, transition.to as usize)
+                }
+                Choice::Free(Trigger::Message(message)) => (&system.messages[message].name, 0),
+                Choice::Free(Trigger::Expires(timer)) => (&system.timers[timer].name, 0),
+                Choice::Free(_) => (&String::new(), 0),
+            };
+            let (kind, name) = name.split_once('.').unwrap_or_default();
+            let list = match (kind, layout.section(name), layout.machine(name), numbers.get(name)) {
+                ("Occupant", Some(section), ..) => {
+                    let kit = &mut kits.sections[section];
+                    match to
+                        .checked_sub(1)
+                        .and_then(|way| station.view().occupants.get(&section)?.get(way))
+                    {
+                        Some(way) if way.stage == Stage::Appeared => &mut kit.beginnings,
+                        Some(way) if way.mode.is_overrun() => &mut kit.upsets,
+                        _ => &mut kit.usual,
+                    }
+                }
+                ("Wreck", Some(section), ..) => &mut kits.sections[section].accidents,
+                ("failed", Some(section), ..) => &mut kits.sections[section].upsets,
+                ("Machine", _, Some(machine), _) => &mut kits.machines[machine].usual,
+                ("lost", _, Some(machine), _) => &mut kits.machines[machine].upsets,
+                ("request", .., Some(&route)) => &mut kits.routes[route].beginnings,
+                ("cancel", .., Some(&route)) => &mut kits.routes[route].upsets,
+                ("release" | "overlap", .., Some(&route)) => &mut kits.routes[route].usual,
+                _ => &mut kits.others,
+            };
+            list.push(step);
+        }
+        for (index, route) in routes.iter().enumerate() {
+            let graphs = ["Route", "Transit", "Overlap"].map(|kind| names.slot(kind, &route.name));
+            kits.owners.extend(graphs.into_iter().flatten().map(|slot| ((slot, None), index)));
+            for (leg, section) in route.sections().enumerate() {
+                let slot = names.slot("Journey", &layout.sections[section].name);
+                kits.owners.extend(
+                    slot.map(|slot| ((slot, names.value(slot, &leg_name(route, leg))), index)),
+                );
+            }
+        }
+        let occupant = |section: usize| {
+            Some((names.slot("Occupant", &layout.sections[section].name)?, section))
+        };
+        kits.sites = (0..layout.sections.len()).filter_map(occupant).collect();
+        kits
+    }
+}
+
+impl Guide<'_> {
+    /// The sections that a train covers on its way from an entry to its first signal.
+    fn zones(&self) -> impl Iterator<Item = &Vec<usize>> {
+        self.station.view().zones.iter()
+    }
+
+    /// The kits of a route, of its points, and of its track with `beyond` sections more.
+    fn kits_of(&self, route: usize, beyond: usize) -> Vec<&Kit> {
+        let (layout, own) = (&self.station.layout, self.routes[route]);
+        let sections = [own.start(layout).section].into_iter().chain(own.sections());
+        let sections = sections.chain(layout.sections_beyond(own.end, beyond));
+        let machines =
+            own.calls.iter().map(|call| call.machine).chain(own.needs(layout).map(|need| need.0));
+        let machines = distinct(machines).into_iter().map(|machine| &self.kits.machines[machine]);
+        machines
+            .chain(sections.map(|section| &self.kits.sections[section]))
+            .chain([&self.kits.routes[route]])
+            .collect()
+    }
+
+    /// The routes whose signal a train on one of these sections is making for.
+    fn awaited(&self, state: &[u32], sections: &[usize]) -> Vec<usize> {
+        let layout = &self.station.layout;
+        let end = |&section: &usize| {
+            let way = state[self.names.slot("Occupant", &layout.sections[section].name)?]
+                .checked_sub(1)?;
+            Some(layout.exit(self.station.view().occupants[&section][way as usize].passage))
+        };
+        let starting = |end| {
+            let crate::station::layout::EndId { section, .. } = end;
+            self.users[section]
+                .iter()
+                .copied()
+                .filter(move |&route| self.routes[route].start(layout) == end)
+        };
+        sections.iter().filter_map(end).flat_map(starting).collect()
+    }
+
+    /// Brings one train in at each entry, and sends it on along every route that it comes to.
+    pub fn run_each_route(&mut self, runs: &mut Runs, task: &Task) -> Result<(), Stop> {
+        let settle = |runs: &mut Runs, kits: &[&Kit]| {
+            let usual: Vec<StepId> = kits.iter().flat_map(|kit| &kit.usual).copied().collect();
+            for _ in 0..usual.len() {
+                if usual.iter().filter(|&&step| runs.take(step, true)).count() == 0 {
+                    break;
+                }
+            }
+        };
+        let properties =
+            self.names.system.properties.iter().map(|property| &*property.name).zip(0..);
+        let can_run: FxHashMap<&str, usize> = properties
+            .filter_map(|(name, index)| Some((name.strip_prefix("can_run.")?, index)))
+            .collect();
+        let mut waiting = VecDeque::new();
+        for zone in self.zones() {
+            let kits: Vec<&Kit> =
+                zone.iter().map(|&section| &self.kits.sections[section]).collect();
+            for &appears in kits.iter().flat_map(|kit| &kit.beginnings) {
+                runs.begin_afresh();
+                runs.take(appears, true);
+                settle(runs, &kits);
+                waiting.push_back((self.awaited(runs.state(), zone), None, runs.trail()));
+            }
+        }
+        while let Some((routes, feeder, trail)) = waiting.pop_front() {
+            task.check(waiting.len())?;
+            for route in routes {
+                if self.arrivals[route].is_some() {
+                    continue;
+                }
+                runs.begin(&trail);
+                self.kits.routes[route]
+                    .beginnings
+                    .iter()
+                    .for_each(|&request| _ = runs.take(request, true));
+                settle(runs, &self.kits_of(route, 0));
+                if can_run
+                    .get(&*self.routes[route].name)
+                    .is_some_and(|index| runs.shown.contains_key(index))
+                {
+                    self.arrivals[route] = Some((feeder, trail.clone()));
+                    let onward = self.awaited(runs.state(), &[self.routes[route].end.section]);
+                    waiting.push_back((onward, Some(route), runs.trail()));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// The routes that some slots and values have to do with, or else those of their sections.
+    pub fn routes_in(&self, tests: &[(usize, u32)]) -> Vec<usize> {
+        let owners = &self.kits.owners;
+        let owner = |&(slot, value): &(usize, u32)| {
+            owners.get(&(slot, None)).or(owners.get(&(slot, Some(value))))
+        };
+        let owned = distinct(tests.iter().filter_map(owner).copied());
+        let sections = tests.iter().filter_map(|test| self.kits.sites.get(&test.0));
+        if owned.is_empty() {
+            distinct(sections.flat_map(|&section| &self.users[section]).copied())
+        } else {
+            owned
+        }
+    }
+
+    /// One random run on one or two of these routes, some that meet them, and those that lead to them.
+    pub fn play(&self, runs: &mut Runs, suspects: &[usize], sampling: usize) {
+        let (layout, random) = (&self.station.layout, &mut runs.random);
+        let mut cast: Vec<usize> =
+            (0..2).filter_map(|_| random.choice(suspects).copied()).collect();
+        let Some(&first) = cast.first() else { return };
+        cast.dedup();
+        for _ in 0..random.usize(2 - cast.len()..=3 - cast.len()) {
+            let route = self.routes[cast[random.usize(..cast.len())]];
+            let near = route
+                .sections()
+                .chain(route.clear.iter().copied())
+                .chain([route.start(layout).section]);
+            let near: Vec<usize> = near
+                .chain(route.calls.iter().flat_map(|call| layout.sections_of(call.machine)))
+                .collect();
+            let section = near[random.usize(..near.len())];
+            cast.extend(random.choice(&self.users[section]));
+        }
+        let feeder = |&route: &usize| self.arrivals[route].as_ref()?.0;
+        let feeders: Vec<usize> = cast
+            .iter()
+            .flat_map(|route| std::iter::successors(feeder(route), feeder).take(FEEDERS))
+            .collect();
+        let all = distinct(cast.iter().chain(&feeders).copied());
+        let mut kits: Vec<&Kit> = all
+            .iter()
+            .flat_map(|&route| self.kits_of(route, self.station.view().overrun_reach))
+            .collect();
+        let is_near = |zone: &&Vec<usize>| {
+            zone.iter().flat_map(|&section| &self.users[section]).any(|route| all.contains(route))
+        };
+        kits.extend(
+            self.zones().filter(is_near).flatten().map(|&section| &self.kits.sections[section]),
+        );
+        let mut steps = self.kits.others.clone();
+        let (upset_share, begin_share) =
+            ([0.0, 0.15, 0.5][random.usize(..3)], [0.6, 1.0][random.usize(..2)]);
+        for kit in kits {
+            steps.extend([&kit.usual, &kit.accidents, &kit.accidents].into_iter().flatten());
+            steps.extend(kit.upsets.iter().filter(|_| random.f32() < upset_share));
+            steps.extend(kit.beginnings.iter().filter(|_| random.f32() < begin_share));
+        }
+        steps.extend(cast.iter().flat_map(|&route| &self.kits.routes[route].beginnings));
+        match self.arrivals[first].as_ref().filter(|_| random.bool()) {
+            Some((_, trail)) => runs.begin(trail),
+            None => runs.begin_afresh(),
+        }
+        runs.wander(&steps, 150, sampling);
+    }
+}

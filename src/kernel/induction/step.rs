@@ -1,0 +1,310 @@
+//! One step as a circuit. It does what `interpreter/functional.rs` does, in the same order, but each
+//! firing happens under a guard: the literal that is true in those states where it would.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::state::{Encoder, Reading};
+use super::{Frame, Gates, Invariant, Literal, Move};
+use crate::model::{Action, Choice, MAX_FIRINGS, PropertyKind, TransitionId, Trigger};
+
+/// An event this many firings away from the first is asked about, since events may raise each other
+/// in a circle that no state goes round.
+const UNASKED_DEPTH: usize = 4;
+
+/// Literals that must not all be true in a step.
+pub struct Goal {
+    pub duty: Duty,
+    pub literals: Vec<Literal>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Duty {
+    /// A firing that the circuit leaves out cannot happen.
+    NothingElseFires,
+    Property(usize),
+    /// A fact that is said to be calm does not come about.
+    StaysCalm(Literal),
+    Keeps(Invariant),
+}
+
+/// The state as the step has changed it so far.
+pub struct Changed<'a> {
+    before: &'a [Vec<Literal>],
+    pub slots: BTreeMap<usize, Vec<Literal>>,
+    event: Option<(Trigger, Literal)>,
+}
+
+impl Reading for Changed<'_> {
+    fn has(&self, slot: usize, value: u32, now: bool) -> Literal {
+        self.slots.get(&slot).filter(|_| now).unwrap_or(&self.before[slot])[value as usize]
+    }
+
+    fn occurs(&self, trigger: Trigger) -> Literal {
+        self.event.filter(|event| event.0 == trigger).map_or(Literal::FALSE, |event| event.1)
+    }
+}
+
+/// Answers whether a guard can be true. A wrong yes costs only gates, and a no becomes a goal.
+pub type CanHappen<'c> = &'c mut dyn FnMut(&Gates<'_>, Literal) -> bool;
+
+pub struct StepCircuit<'a> {
+    frame: &'a Frame<'a>,
+    pub gates: Gates<'a>,
+    pub state: Changed<'a>,
+    /// For each of the move's choices, that it is the one taken. At most one is true.
+    pub taken: Vec<Literal>,
+    /// Some choice is taken. The goals concern only such steps.
+    pub happens: Literal,
+    /// No functional property that may fail cuts the step off.
+    pub is_stored: Literal,
+    /// What must hold of the step itself.
+    pub goals: Vec<Goal>,
+    queue: VecDeque<(Trigger, Literal, usize)>,
+    /// The transitions without `on` that may have become enabled.
+    woken: BTreeSet<usize>,
+    firings: usize,
+}
+
+impl<'a> StepCircuit<'a> {
+    pub fn new(frame: &'a Frame<'a>, chosen: &Move, can_happen: CanHappen) -> Result<Self, String> {
+        let mut step = Self {
+            frame,
+            gates: Gates::above(&frame.gates),
+            state: Changed { before: &frame.values, slots: BTreeMap::new(), event: None },
+            taken: Vec::new(),
+            happens: Literal::FALSE,
+            is_stored: Literal::TRUE,
+            goals: Vec::new(),
+            queue: VecDeque::new(),
+            woken: BTreeSet::new(),
+            firings: 0,
+        };
+        step.choose(chosen);
+        step.react(can_happen)?;
+        step.observe();
+        step.judge();
+        Ok(step)
+    }
+
+    fn encoder(&mut self) -> Encoder<'_, 'a, Changed<'a>> {
+        Encoder { system: self.frame.system, gates: &mut self.gates, reading: &self.state }
+    }
+
+    fn choose(&mut self, Move { action, choices }: &Move) {
+        let system = self.frame.system;
+        let is_running = match *action {
+            Some(Action::Expire(timer)) => self.state.has(system.timer_slot(timer), 1, true),
+            _ => Literal::TRUE,
+        };
+        // Free inputs pick one choice: the first whose input is true, or else the last.
+        let mut none_yet = is_running;
+        for (index, &(_, choice)) in choices.iter().enumerate() {
+            let allowed = match choice {
+                Choice::Environment(id) => self.encoder().enabled(id),
+                Choice::Free(Trigger::Becomes { variable, value }) => {
+                    !self.state.has(variable, value, true)
+                }
+                Choice::Free(_) => Literal::TRUE,
+            };
+            let picked = if index + 1 < choices.len() { self.gates.input() } else { Literal::TRUE };
+            self.taken.push(self.gates.all([none_yet, picked, allowed]));
+            none_yet = self.gates.all([none_yet, !picked]);
+        }
+        self.happens = self.gates.any(self.taken.clone());
+        for (&(_, choice), taken) in choices.iter().zip(self.taken.clone()) {
+            if let Choice::Environment(id) = choice {
+                self.move_token(id, taken);
+            }
+        }
+        action.iter().for_each(|&action| self.act(action, Literal::TRUE, 0));
+        self.state.event = self.queue.front().map(|&(trigger, guard, _)| (trigger, guard));
+    }
+
+    fn react(&mut self, can_happen: CanHappen) -> Result<(), String> {
+        let mut ruled_out = FxHashSet::from_iter([Literal::FALSE]);
+        let mut is_possible = |step: &mut Self, guard: Literal| {
+            let is_possible = !ruled_out.contains(&guard) && can_happen(&step.gates, guard);
+            if !is_possible && ruled_out.insert(guard) {
+                step.goals.push(Goal { duty: Duty::NothingElseFires, literals: vec![guard] });
+            }
+            is_possible
+        };
+        while self.firings <= MAX_FIRINGS {
+            if let Some((event, guard, depth)) = self.queue.pop_front() {
+                let listening = self.frame.triggered.get(&event).map_or(&[][..], Vec::as_slice);
+                if !listening.is_empty() && (depth <= UNASKED_DEPTH || is_possible(self, guard)) {
+                    for own in listening.chunk_by(|one, other| one.graph == other.graph) {
+                        self.fire_first(own.iter().copied(), guard, depth + 1);
+                    }
+                }
+            } else if let Some(first) = self.woken.pop_first() {
+                // No earlier one is enabled: it is as it was at rest, or has been ruled out.
+                let (id, at_rest) = self.frame.spontaneous[first];
+                let enabled = self.encoder().enabled(id);
+                if enabled != at_rest && is_possible(self, enabled) {
+                    self.fire(id, enabled, 1);
+                    self.woken.insert(first);
+                }
+            } else {
+                return Ok(());
+            }
+        }
+        Err(format!("a reaction cannot be shown to end within {MAX_FIRINGS} firings"))
+    }
+
+    fn observe(&mut self) {
+        let frame = self.frame;
+        let mut due: BTreeSet<usize> =
+            self.readers().flat_map(|of| &of.observers).copied().collect();
+        while let Some(graph) = due.pop_first() {
+            let transitions = 0..frame.system.graphs[graph].transitions.len();
+            self.fire_first(
+                transitions.map(|index| TransitionId { graph, index }),
+                Literal::TRUE,
+                0,
+            );
+            let readers = &frame.slot_readers[frame.system.graph_slot(graph)];
+            due.extend(readers.observers.iter().filter(|&&later| later > graph));
+        }
+    }
+
+    fn judge(&mut self) {
+        let frame = self.frame;
+        let due: BTreeSet<usize> = self.readers().flat_map(|of| &of.properties).copied().collect();
+        for property in due {
+            let flagged = self.encoder().flagged(property);
+            if frame.is_never_flagged[property] {
+                self.goals.push(Goal { duty: Duty::Property(property), literals: vec![flagged] });
+            } else if frame.system.properties[property].kind == PropertyKind::Functional {
+                self.is_stored = self.gates.all([self.is_stored, !flagged]);
+            }
+        }
+    }
+
+    fn readers(&self) -> impl Iterator<Item = &'a super::state::Readers> {
+        let frame = self.frame;
+        let of_event = self.state.event.and_then(|event| frame.event_readers.get(&event.0));
+        let of_slots = self.state.slots.keys().map(|&slot| &frame.slot_readers[slot]);
+        of_slots.chain(of_event).chain([&frame.restless])
+    }
+
+    /// One graph fires the first of these that is enabled. All are read before any fires.
+    fn fire_first(
+        &mut self,
+        ids: impl Iterator<Item = TransitionId>,
+        guard: Literal,
+        depth: usize,
+    ) {
+        let (mut none_yet, mut firings) = (guard, Vec::new());
+        for id in ids {
+            let enabled = self.encoder().enabled(id);
+            // An observer (depth 0) that is as it was before the step is settled, and stays.
+            if !self.frame.settled.contains(&enabled) || depth > 0 {
+                firings.push((id, self.gates.all([none_yet, enabled])));
+                none_yet = self.gates.all([none_yet, !enabled]);
+            }
+        }
+        firings.into_iter().for_each(|(id, guard)| self.fire(id, guard, depth));
+    }
+
+    fn fire(&mut self, id: TransitionId, guard: Literal, depth: usize) {
+        if guard != Literal::FALSE {
+            self.firings += 1;
+            self.move_token(id, guard);
+            for &action in &self.frame.system.transition(id).actions {
+                self.act(action, guard, depth);
+            }
+        }
+    }
+
+    /// The guard is true only where the token is on the transition's first place.
+    fn move_token(&mut self, id: TransitionId, guard: Literal) {
+        let transition = self.frame.system.transition(id);
+        if transition.from != transition.to {
+            let from = transition.from as usize;
+            self.write(
+                self.frame.system.graph_slot(id.graph),
+                from..from + 1,
+                transition.to,
+                guard,
+            );
+        }
+    }
+
+    fn act(&mut self, action: Action, guard: Literal, depth: usize) {
+        let (system, mut raises) = (self.frame.system, guard);
+        match action {
+            Action::Assign { variable, value } => {
+                raises = self.gates.all([guard, !self.state.has(variable, value, true)]);
+                self.write(variable, 0..system.variables[variable].values.len(), value, guard);
+            }
+            Action::Start(timer) => self.write(system.timer_slot(timer), 0..2, 1, guard),
+            Action::Stop(timer) | Action::Expire(timer) => {
+                self.write(system.timer_slot(timer), 0..2, 0, guard)
+            }
+            Action::Emit(_) | Action::Send(_) => {}
+        }
+        self.queue.extend(action.raises().map(|event| (event, raises, depth)));
+    }
+
+    /// Where the guard holds, a slot that has one of the values `from` takes the value `to`.
+    fn write(&mut self, slot: usize, from: std::ops::Range<usize>, to: u32, guard: Literal) {
+        let values =
+            self.state.slots.entry(slot).or_insert_with(|| self.frame.values[slot].clone());
+        for value in from.filter(|&value| value != to as usize) {
+            values[value] = self.gates.all([values[value], !guard]);
+        }
+        values[to as usize] = self.gates.any([values[to as usize], guard]);
+        self.woken.extend(&self.frame.slot_readers[slot].spontaneous);
+    }
+
+    /// For each node of the frame that the step may change, what it is afterwards.
+    pub fn changes(&mut self) -> FxHashMap<usize, Literal> {
+        let (frame, mut after) = (self.frame, FxHashMap::default());
+        for (&slot, values) in &self.state.slots {
+            for (old, &new) in frame.values[slot].iter().zip(values).filter(|(old, new)| old != new)
+            {
+                after.insert(old.node(), new.signed(!old.is_negated()));
+            }
+        }
+        let mut due: BTreeSet<usize> =
+            after.keys().flat_map(|&n| &frame.users[n].0).copied().collect();
+        while let Some(node) = due.pop_first() {
+            let parts = frame.gates.parts(node).iter().map(|&part| Self::later(&after, part));
+            let new = self.gates.all(parts);
+            after.insert(node, new);
+            due.extend(&frame.users[node].0);
+        }
+        after
+    }
+
+    /// What a literal of the frame is after a step with these `changes`.
+    pub fn later(changes: &FxHashMap<usize, Literal>, literal: Literal) -> Literal {
+        changes.get(&literal.node()).map_or(literal, |new| new.signed(!literal.is_negated()))
+    }
+
+    /// What shows that the step keeps every invariant. Literals that were not all true can become so
+    /// only if one of them comes about, and the `calm` ones are shown not to.
+    pub fn keeping(&self, changes: &FxHashMap<usize, Literal>, calm: &[Literal]) -> Vec<Goal> {
+        let later = |literal| Self::later(changes, literal);
+        let stays = |&fact: &Literal| Goal {
+            duty: Duty::StaysCalm(fact),
+            literals: vec![later(fact), !fact],
+        };
+        let mut goals: Vec<Goal> = calm.iter().map(stays).collect();
+        let calm: FxHashSet<Literal> = calm.iter().copied().collect();
+        let touched: BTreeSet<usize> =
+            changes.keys().flat_map(|&node| &self.frame.users[node].1).copied().collect();
+        for (why, literals) in touched.into_iter().map(|index| &self.frame.invariants[index]) {
+            let may_come_about = |&each: &Literal| later(each) != each && !calm.contains(&each);
+            // The reaction has been followed to its end, so the nets are at rest again.
+            if *why != Invariant::AtRest && literals.iter().any(may_come_about) {
+                let literals = literals.iter().map(|&each| later(each)).chain([self.is_stored]);
+                goals.push(Goal { duty: Duty::Keeps(*why), literals: literals.collect() });
+            }
+        }
+        goals
+    }
+}
