@@ -45,10 +45,6 @@ impl Guesses {
         }
     }
 
-    pub fn any(&mut self, parts: impl IntoIterator<Item = Signed>) -> Signed {
-        not(self.all(parts.into_iter().map(not)))
-    }
-
     pub fn never(&mut self, together: impl IntoIterator<Item = Signed>) {
         if let Some(lemma) = self.tidy(together).filter(|lemma| !lemma.is_empty()) {
             self.lemmas.insert(lemma);

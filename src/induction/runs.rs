@@ -87,11 +87,6 @@ impl<'a> Runs<'a> {
         self.walker.goes_on && !self.has_hazard
     }
 
-    /// What the last step flagged.
-    pub fn flagged(&self) -> &[usize] {
-        &self.walker.flagged
-    }
-
     /// Takes a step if it is possible. Returns whether that changed anything.
     pub fn take(&mut self, step: StepId, is_sampled: bool) -> bool {
         if !self.walker.take(step) {

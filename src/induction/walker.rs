@@ -216,9 +216,9 @@ impl<'a> Walker<'a> {
         let system = self.frame.system;
         match action {
             Action::Assign { variable, value } if !self.write(variable, value) => return,
-            Action::Start(timer) => drop(self.write(system.timer_slot(timer), 1)),
+            Action::Start(timer) => _ = self.write(system.timer_slot(timer), 1),
             Action::Stop(timer) | Action::Expire(timer) => {
-                drop(self.write(system.timer_slot(timer), 0))
+                _ = self.write(system.timer_slot(timer), 0)
             }
             Action::Assign { .. } | Action::Emit(_) | Action::Send(_) => {}
         }

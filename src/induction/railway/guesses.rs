@@ -272,6 +272,7 @@ impl Guesser<'_> {
         self.guesses.implies(runs, full);
         let (timing, runs) = (self.at("Overlap", name, "timing"), self.runs("overlap", route));
         self.guesses.alike(timing, runs);
+        self.guesses.never([given, timing]);
         for call in route.locks() {
             let lock = self.lock(route, call.machine);
             let commanded = self.at("", &layout.machines[call.machine].name, call.position.word());
@@ -337,8 +338,8 @@ impl Guesser<'_> {
             }
         }
         if !route.path.is_empty() {
-            let first = self.leg(route, 0);
-            self.guesses.never([given, not(is_set), not(first)]);
+            let entered = [self.leg(route, 0), self.crossed(route.start(layout))];
+            entered.into_iter().for_each(|entered| self.guesses.never([given, not(is_set), not(entered)]));
         }
         for (mover, next) in movers {
             let stretch_end = passed.iter().map(|passed| passed.1 + 1).find(|&end| end > next);

@@ -15,7 +15,7 @@ pub use check::{check, clauses_of, outcome};
 pub use clauses::Clauses;
 pub use gates::{Gates, Literal};
 pub use state::{Frame, Invariant, Move};
-pub use step::{Duty, Goal, StepCircuit};
+pub use step::{Duty, StepCircuit};
 
 use crate::model::StepId;
 

@@ -156,6 +156,15 @@ impl<'a> Contract<'a> {
         self.idle("Route", route).map(|idle| format!("not {idle}"))
     }
 
+    /// The condition that a route still waits for a train to pass its signal. A failed track circuit
+    /// may make it seem entered before that.
+    pub fn awaits_its_train(&self, route: &Route) -> Option<String> {
+        let berth = &self.scope.layout.sections[route.start(self.scope.layout).section].name;
+        let (graph, place) = (format!("Transit.{}", route.name), format!("tail.{berth}"));
+        let transit = self.nets.graphs.iter().find(|own| own.name == graph)?;
+        transit.places.contains(&place).then(|| format!("{} at {}", name(&graph), name(&place)))
+    }
+
     /// The conditions under which a route holds nothing.
     pub fn holds_nothing(&self, route: &Route) -> Vec<String> {
         let graphs = ["Route", "Transit", "Overlap"].into_iter();

@@ -17,7 +17,9 @@ pub fn write<'a>(text: &mut Text, contract: &Contract, places: &Places<'a>) -> V
     if places.scope.has_named_trains() {
         named(text, places, &followed)
     } else {
-        unnamed(text, places, &followed)
+        let also = |route| places.scope.options.track_failure.then(|| contract.awaits_its_train(route))?;
+        let sent = |(route, is_set)| (route, any([is_set].into_iter().chain(also(route))));
+        unnamed(text, places, &followed.into_iter().map(sent).collect::<Vec<_>>())
     }
 }
 
