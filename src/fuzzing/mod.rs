@@ -51,6 +51,9 @@ const TARGETS: &[(&str, &str, Run)] = &[
     ("release_table", "nets/double-junction/release-table.csv", |data| {
         station("nets/double-junction", "release-table.csv", data)
     }),
+    ("table_settings", "tests/fixtures/seeds/settings/table-settings.txt", |data| {
+        station("tests/fixtures/seeds/settings", "table-settings.txt", data)
+    }),
     ("workbook", workbook::FILE, workbook::whole),
     ("workbook_index", "xl/workbook.xml", |data| workbook::with_part("xl/workbook.xml", data)),
     ("workbook_sheet", SHEET, |data| workbook::with_part(SHEET, data)),

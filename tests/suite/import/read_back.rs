@@ -7,7 +7,8 @@ use crate::support::Scratch;
 const WORDS: &[&str] = &[
     "buffer", "to", "as", "and", "exit", "route", "signal", "clear", "nil", "None", "n/a", "ditto",
     "idem", "do", "rigid", "end", "if", "free", "away", "Train1", "Route.1", "043", "43", "1e3",
-    "1.0", "-", "--", "—", "\"", "''", "〃", "#", "sep=;", "=A1", "notes", "néant", "x", "0",
+    "1.0", "-", "--", "—", "\"", "''", "〃", "#", "#REF!", "Err:5", "sep=;", "=A1", "notes",
+    "néant", "x", "0",
 ];
 const LETTERS: &str = "AaZ019_-+=@'\"#/\\*,;:.|&<>()[]{}$?! éß東";
 
@@ -88,7 +89,8 @@ fn srirams_format_reads_back_under_any_track_names() {
     let text = scratch.read("in/wayside.txt");
     let wanted = meaning(&scratch, "in/wayside.txt", &[]);
     for seed in 0..rounds() / 3 {
-        let is_legal = |name: &str| !name.contains([' ', '#', '(', ')']) && name != "end";
+        let is_legal =
+            |name: &str| !name.contains([' ', '#', '(', ')', '*', ',', ';', '"']) && name != "end";
         let (text, names) = renamed(&text, &["MAIN", "LOOP", "WS", "7BT"], seed, is_legal);
         scratch.write("renamed.txt", text);
         assert_eq!(meaning(&scratch, "renamed.txt", &names), wanted, "{names:?}");

@@ -275,10 +275,20 @@ impl Claim<'_> {
         // The route that leads on from the last signal takes the overlap over.
         let leads_on = |one: &Self, next: &Self| start(next) == one.path.last_end(layout);
         let is_chained = leads_on(self, other) || leads_on(other, self);
+        // A route that ends on points is held until its train goes on, which a conflict would bar.
+        let ends_on_points = |claim: &Self| {
+            claim.path.sections().next_back().is_some_and(|s| !layout.sections[s].points.is_empty())
+        };
+        let would_jam = leads_on(self, other) && ends_on_points(self)
+            || leads_on(other, self) && ends_on_points(other);
         start(self) == start(other)
             || self.path.sections().any(runs_over)
             || !leads_on(self, other) && self.overlap.iter().any(|&section| runs_over(section))
             || !is_chained && self.overlap.iter().any(|section| other.overlap.contains(section))
-            || self.points.iter().any(|&(point, lie)| other.points.contains(&(point, lie.other())))
+            || !would_jam
+                && self
+                    .points
+                    .iter()
+                    .any(|&(point, lie)| other.points.contains(&(point, lie.other())))
     }
 }

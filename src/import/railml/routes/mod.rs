@@ -16,6 +16,8 @@ use crate::station::layout::{EndId, Position};
 use crate::station::planning::{self, Path};
 use crate::station::{Layout, Tables};
 
+const TABLE_WARNINGS: &str = "Where the track does not allow what a generated table needs";
+
 /// The layout's signals for each id of the file: several if it faces both ways, or is a mast.
 pub(super) type SignalNames<'a> = FxHashMap<&'a str, Vec<String>>;
 
@@ -62,7 +64,7 @@ struct Track {
 struct Tracer<'a> {
     layout: &'a Layout,
     places: &'a Places,
-    /// Every route that the track allows.
+    /// Every way that the track allows, even one that no generated table would hold.
     found: Vec<(String, Path)>,
 }
 
@@ -70,11 +72,13 @@ impl ListedRoutes {
     /// The listed routes, and a route from each signal that has none. If the file lists none at
     /// all, every route of the layout.
     pub fn tables(&self, layout: &Layout, places: &Places, notes: &mut Notes) -> Result<Tables> {
-        let tracer = Tracer { layout, places, found: planning::find_routes(layout)? };
         if self.routes.is_empty() {
             notes.assume(GENERATED, "the routes and all their conditions");
-            return Ok(tabulate(layout, &tracer.found, 0, notes));
+            let table = planning::plan(layout)?;
+            table.warnings.iter().for_each(|warning| notes.differ(TABLE_WARNINGS, warning));
+            return Ok(table.tables());
         }
+        let tracer = Tracer { layout, places, found: planning::named_paths(layout)? };
         let mut names = Names::default();
         self.routes.iter().for_each(|listed| names.reserve(&listed.title));
         let (mut traced, mut kept) = (Vec::new(), Vec::new());
@@ -95,7 +99,9 @@ impl ListedRoutes {
         let is_lost = |listed: &&Listed| !kept.iter().any(|&other| std::ptr::eq(other, *listed));
         let lost = self.routes.iter().filter(is_lost).flat_map(|listed| &listed.entries);
         worked.extend(lost.filter_map(|name| layout.signal(name)));
-        for (name, path) in tracer.found.iter().filter(|(_, path)| !taken.contains(path)) {
+        for (name, path) in
+            planning::find_routes(layout)?.iter().filter(|(_, path)| !taken.contains(path))
+        {
             if worked.contains(&path.signal) {
                 let why = "Routes that the track allows and the file does not list; `railproof \
                            table` gives them";
@@ -128,7 +134,7 @@ fn tabulate(
         _ => planning::tabulate(layout, &routes[stated..]).warnings,
     };
     for warning in warnings {
-        notes.leave_out("Overlaps that the track does not allow", warning);
+        notes.differ(TABLE_WARNINGS, warning);
     }
     table.tables()
 }

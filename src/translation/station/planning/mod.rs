@@ -8,7 +8,7 @@ mod runnable;
 mod table;
 
 pub use csv::{control_csv, release_csv};
-pub use paths::{Path, paths_between};
+pub use paths::{Path, named_paths, paths_between};
 pub use table::{Conflict, ControlTable, PlannedRoute, PointRow, Release, Role, Setting};
 
 use self::protection::Needs;

@@ -109,7 +109,7 @@ fn stopping_signal(layout: &Layout, from: SignalKind, end: EndId) -> Option<usiz
 }
 
 /// Every way from a signal to the next with its name, signal by signal.
-pub(super) fn named_paths(layout: &Layout) -> Result<Vec<(String, Path)>> {
+pub fn named_paths(layout: &Layout) -> Result<Vec<(String, Path)>> {
     let (mut routes, mut names) = (Vec::new(), FxHashSet::default());
     for (index, signal) in layout.signals.iter().enumerate().filter(|(_, s)| s.kind.stops_trains())
     {
