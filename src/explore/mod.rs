@@ -13,7 +13,7 @@ mod settings;
 mod space;
 mod store;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod tokens;
 mod unbounded;
 mod vertical;

@@ -9,7 +9,7 @@ use super::lemmas::Guesses;
 use super::questions::Ground;
 use super::railway::Guide;
 use super::runs::Runs;
-use super::sieve::{Beliefs, Round, Schedule, Sieve, Suspicion};
+use super::sieve::{Beliefs, Round, Schedule, Sieve};
 use super::walker::Walker;
 use crate::explore::Settings;
 use crate::interpreter::FunctionalInterpreter;
@@ -81,6 +81,9 @@ impl Search<'_> {
         }
         task.trace(|| format!("routes run, {} shown", self.runs.shown.len()));
         self.roam(1)?;
+        let suspects = self.guide.as_ref().map(Guide::suspects).unwrap_or_default();
+        let routes = self.guide.as_ref().map_or(0, Guide::routes);
+        self.hunt(&suspects, (1_500 * suspects.len()).min(40 * routes))?;
         task.trace(|| format!("roamed, {} shown", self.runs.shown.len()));
         let ground = Ground::new(
             Frame::new(task.system, &Claims::default()).map_err(Stop::Fault)?,
@@ -174,12 +177,12 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// Random runs on the routes that some broken lemmas point to.
-    fn hunt(&mut self, suspicions: &[Suspicion], runs: usize) -> Result<(), Stop> {
-        for turn in 0..if suspicions.is_empty() { 0 } else { runs } {
+    /// Random runs, each on one of some sets of routes.
+    fn hunt(&mut self, suspects: &[Vec<usize>], runs: usize) -> Result<(), Stop> {
+        for turn in 0..if suspects.is_empty() { 0 } else { runs } {
             let Some(guide) = &self.guide else { break };
-            let routes = guide.routes_in(&suspicions[self.runs.random.usize(..suspicions.len())]);
-            guide.play(&mut self.runs, &routes, 64);
+            let routes = &suspects[self.runs.random.usize(..suspects.len())];
+            guide.play(&mut self.runs, routes, 64);
             self.after_runs(turn)?;
         }
         Ok(())
@@ -198,13 +201,15 @@ impl Search<'_> {
         self.task.trace(|| format!("sift {} guesses", beliefs.guesses.lemmas.len()));
         self.runs.samples.strike_out(&mut beliefs.guesses);
         let (mut sieve, mut effort) =
-            (Sieve::new(self.task, schedules), self.guide.as_ref().map_or(0, Guide::routes) * 40);
+            (Sieve::new(self.task, schedules), self.guide.as_ref().map_or(0, Guide::routes) * 15);
         loop {
             self.task.trace(|| format!("round with {} lemmas", beliefs.guesses.lemmas.len()));
             match sieve.round(&mut beliefs)? {
                 Round::Struck(suspicions) => {
                     // The first lemmas to fall are nearest to the cause.
-                    self.hunt(&suspicions, effort.min(400 * suspicions.len()))?;
+                    let routes = |guide: &Guide| suspicions.iter().map(|each| guide.routes_in(each)).collect();
+                    let suspects: Vec<_> = self.guide.as_ref().map(routes).unwrap_or_default();
+                    self.hunt(&suspects, effort.min(200 * suspects.len()))?;
                     effort = effort * 2 / 3;
                 }
                 Round::Clean(moves) => {

@@ -96,7 +96,7 @@ impl Report<'_> {
             ("Not covered", indented(system.map_or(&[], |system| &system.omissions))),
             ("Not needed under these postulates", needless),
             ("Undecided", undecided),
-            ("Needed, each with the shortest accident that it prevents", needed),
+            ("Needed, each with an accident that it prevents", needed),
         ] {
             text.extend((!entries.is_empty()).then(|| format!("\n{title}:\n{}", entries.concat())));
         }

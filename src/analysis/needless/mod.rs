@@ -9,9 +9,10 @@ pub use nets::NetConditions;
 
 use super::progress::announce;
 use crate::explore::{Settings, explore};
-use crate::model::{Judgement, Model, Outcome, PropertyKind, STABLE, Stop, System};
+use crate::model::{Judgement, Model, Outcome, PropertyKind, STABLE, Stop, System, Verdict};
 use crate::parallel;
 use crate::source::{Result, Span};
+use crate::station::Station;
 
 /// A fault multiplies the states. Unless the user sets a limit on them, a proof under an added
 /// fault may have this many times the states of the proof without it, or else [`ALWAYS_PROVED`].
@@ -35,6 +36,8 @@ pub trait Subject: Sync {
     /// A name for each set. The first is what the user asked for; each other adds a fault to it.
     fn postulates(&self) -> Vec<String>;
     fn system(&self, postulates: usize, without: Option<usize>) -> Result<System>;
+    /// With any number of trains: the station that guides a proof by induction.
+    fn guide(&self, postulates: usize) -> Option<&Station>;
 }
 
 pub enum Need {
@@ -65,7 +68,7 @@ pub struct Study {
 pub fn prove_whole(subject: &dyn Subject, settings: &Settings) -> Result<(Model, Outcome)> {
     let mut system = subject.system(0, None)?;
     system.properties.retain(|p| matches!(p.kind, PropertyKind::Safety | PropertyKind::Functional));
-    Ok(run(system, settings))
+    Ok(run(system, subject.guide(0), settings))
 }
 
 /// `whole` is the complete outcome of [`prove_whole`].
@@ -86,7 +89,7 @@ pub fn study(subject: &dyn Subject, whole: &Outcome, settings: &Settings) -> Res
         } else {
             let affordable = (GROWTH * whole.counts.states).max(ALWAYS_PROVED);
             bounded.limits.states = settings.limits.states.or(Some(affordable));
-            Baseline::with_accidents(subject.system(postulates, None)?, &bounded)
+            Baseline::with_accidents(subject.system(postulates, None)?, subject.guide(postulates), &bounded)
         };
         if baseline.stop == Stop::StateLimit {
             bounded.limits.states = settings.limits.states.or(Some(SEARCHED));
@@ -104,7 +107,7 @@ pub fn study(subject: &dyn Subject, whole: &Outcome, settings: &Settings) -> Res
                 Err(stop) => stop,
                 Ok(()) => {
                     let system = baseline.narrowed(subject.system(postulates, Some(index))?);
-                    let (model, outcome) = run(system, &alone);
+                    let (model, outcome) = run(system, subject.guide(postulates), &alone);
                     match outcome.stop {
                         Stop::Unsafe if baseline.rules_out(&outcome) => {
                             *need = Need::Needed {
@@ -136,7 +139,14 @@ pub fn study(subject: &dyn Subject, whole: &Outcome, settings: &Settings) -> Res
     Ok(Study { baselines, needs })
 }
 
-fn run(system: System, settings: &Settings) -> (Model, Outcome) {
+fn run(system: System, guide: Option<&Station>, settings: &Settings) -> (Model, Outcome) {
+    if guide.is_some() {
+        let (mut outcome, _) = crate::induction::prove(&system, guide, settings);
+        if outcome.stop == Stop::Complete && outcome.verdict() == Verdict::Inconclusive {
+            outcome.stop = Stop::Fault("induction found neither a proof nor a trace".to_owned());
+        }
+        return (Model::Functional(system), outcome);
+    }
     let model = Model::Functional(system);
     let outcome = explore(&model, &Settings { wants_tree: false, ..settings.clone() }).outcome;
     (model, outcome)
@@ -169,13 +179,13 @@ impl Baseline {
 
     /// An added fault may cause accidents whatever the conditions are. Those are listed, so that a
     /// condition can still be shown to prevent another.
-    fn with_accidents(mut system: System, settings: &Settings) -> Self {
+    fn with_accidents(mut system: System, guide: Option<&Station>, settings: &Settings) -> Self {
         system
             .properties
             .retain(|p| matches!(p.kind, PropertyKind::Safety | PropertyKind::Functional));
         let kinds: Vec<_> = system.properties.iter().map(|property| property.kind).collect();
         system.properties[STABLE + 1..].iter_mut().for_each(|p| p.kind = PropertyKind::Functional);
-        Self::of(&run(system, settings).1, |index| kinds[index])
+        Self::of(&run(system, guide, settings).1, |index| kinds[index])
     }
 
     /// Keeps the safety properties, and as bounds those that fail anyway. A functional property

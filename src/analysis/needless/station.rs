@@ -5,7 +5,7 @@ use super::{Candidate, NetConditions, Subject};
 use crate::model::{Property, System};
 use crate::source::Result;
 use crate::station::tables::{ControlRow, Item};
-use crate::station::{Interlocking, Nets, Options, RULE_PREFIX, Station, generate};
+use crate::station::{Interlocking, Nets, Options, RULE_PREFIX, Station, Trains, generate};
 
 type Column = fn(&mut ControlRow) -> &mut Vec<Item>;
 
@@ -19,6 +19,7 @@ const COLUMNS: [(&str, Column); 4] = [
 struct StationConditions {
     station: Station,
     postulates: Vec<(String, Options)>,
+    guides: Vec<Station>,
     candidates: Vec<Candidate>,
     /// The row or rule, the column, and the position there.
     positions: Vec<(usize, usize, usize)>,
@@ -40,6 +41,10 @@ pub fn of(station: &Station, options: &Options, faults: bool) -> Result<Box<dyn 
     ];
     let added = added.into_iter().filter(|(_, added)| faults && added != options);
     postulates.extend(added.map(|(name, added)| (name.to_owned(), added)));
+
+    let inductive = postulates.iter().filter(|_| options.trains == Trains::Any);
+    let guides = inductive.map(|(_, options)| Ok(generate(station, options)?.station));
+    let guides = guides.collect::<Result<Vec<_>>>()?;
 
     let is_chosen =
         |route: &str| options.routes.is_empty() || options.routes.iter().any(|r| r == route);
@@ -78,11 +83,11 @@ pub fn of(station: &Station, options: &Options, faults: bool) -> Result<Box<dyn 
         Interlocking::Nets(_) => {
             let system = |(name, options)| Ok((name, accidents_only(station, &options)?));
             let systems = postulates.into_iter().map(system).collect::<Result<_>>()?;
-            return Ok(Box::new(NetConditions::new(systems)));
+            return Ok(Box::new(NetConditions::new(systems).guided_by(guides)));
         }
     }
     let (candidates, positions) = found.into_iter().unzip();
-    Ok(Box::new(StationConditions { station: station.clone(), postulates, candidates, positions }))
+    Ok(Box::new(StationConditions { station: station.clone(), postulates, guides, candidates, positions }))
 }
 
 /// A condition is needed only if an accident shows it, so the rules are left out.
@@ -99,6 +104,10 @@ impl Subject for StationConditions {
 
     fn postulates(&self) -> Vec<String> {
         self.postulates.iter().map(|(name, _)| name.clone()).collect()
+    }
+
+    fn guide(&self, postulates: usize) -> Option<&Station> {
+        self.guides.get(postulates)
     }
 
     fn system(&self, postulates: usize, without: Option<usize>) -> Result<System> {

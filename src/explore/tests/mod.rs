@@ -1,7 +1,7 @@
 //! The engine and the scans held against a plain search with the plain interpreter.
 
 mod checker;
-mod random;
+pub mod random;
 
 use indexmap::IndexSet;
 

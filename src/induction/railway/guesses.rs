@@ -10,7 +10,8 @@ use crate::station::layout::{EndId, Layout, Passage, Position};
 use crate::station::route::Purpose;
 use crate::station::{Mode, Occupant, Route, Stage, Station, leg_name};
 
-pub fn of(station: &Station, names: &Names, routes: &[&Route]) -> Guesses {
+/// `is_run` says which of the routes a train has been seen to run.
+pub fn of(station: &Station, names: &Names, routes: &[&Route], is_run: &[bool]) -> Guesses {
     let mut guesser = Guesser {
         station,
         layout: &station.layout,
@@ -21,7 +22,13 @@ pub fn of(station: &Station, names: &Names, routes: &[&Route]) -> Guesses {
     guesser.equipment();
     guesser.trains(routes);
     guesser.signals(routes);
-    for route in routes {
+    for (route, &is_run) in routes.iter().zip(is_run) {
+        for leg in (0..route.path.len()).filter(|_| !is_run) {
+            let (leg, way) = (guesser.leg(route, leg), route.path[leg]);
+            let (there, waits) = (guesser.train(way.section, |other| other.passage == way), route.start(guesser.layout));
+            let waits = guesser.train(waits.section, |other| station.layout.exit(other.passage) == waits);
+            [leg, there, waits].into_iter().for_each(|fact| guesser.guesses.never([fact]));
+        }
         guesser.circle.clear();
         guesser.locks(route);
         guesser.journey(route);
@@ -304,12 +311,15 @@ impl Guesser<'_> {
         let (is_set, given, may_pass) =
             (self.busy("Route", &route.name), self.given(route), self.may_pass(route.signal));
         let may_enter = self.all([given, may_pass]);
-        let mut movers = vec![(may_enter, 0)];
+        // Each with its next leg, and the first leg at whose end a signal may stop it.
+        let mut movers = vec![(may_enter, 0, 0)];
         for &(signal, leg) in &passed {
             let (onward, may_pass) =
                 (self.busy("Onward", &self.onward(route, signal)), self.may_pass(signal));
-            movers.push((self.all([onward, may_pass]), leg + 1));
-            movers.push((onward, leg + 1));
+            movers.push((self.all([onward, may_pass]), leg + 1, leg + 1));
+            let has_passed = [self.leg(route, leg), self.crossed(layout.exit(route.path[leg]))];
+            self.guesses.never([onward].into_iter().chain(has_passed));
+            route.path[leg + 1..].iter().for_each(|&passage| self.way_is_set(route, onward, passage));
             self.guesses.never([onward, is_set]);
             self.transit_within(route, leg + 1)
                 .into_iter()
@@ -331,18 +341,22 @@ impl Guesser<'_> {
                 .into_iter()
                 .for_each(|within| self.guesses.implies(leg, within));
             let head = self.head(route, index);
-            movers.push((head, index + 1));
-            for &(signal, _) in passed.iter().filter(|passed| passed.1 >= index) {
-                let onward = self.busy("Onward", &self.onward(route, signal));
-                self.guesses.implies(head, onward);
+            movers.push((head, index + 1, index));
+            if !passed.is_empty() && index + 1 < route.path.len() {
+                let next = self.leg(route, index + 1);
+                self.guesses.never([leg, not(head), not(next)]);
             }
+            let transit = self.names.slot("Transit", &route.name).filter(|_| !passed.is_empty());
+            let place = transit.filter(|&slot| index + 2 < self.names.values[slot].len());
+            let is_followed = self.is(place, Some(index as u32 + 2));
+            self.guesses.implies(is_followed, leg);
         }
         if !route.path.is_empty() {
             let entered = [self.leg(route, 0), self.crossed(route.start(layout))];
             entered.into_iter().for_each(|entered| self.guesses.never([given, not(is_set), not(entered)]));
         }
-        for (mover, next) in movers {
-            let stretch_end = passed.iter().map(|passed| passed.1 + 1).find(|&end| end > next);
+        for (mover, next, from) in movers {
+            let stretch_end = passed.iter().map(|passed| passed.1 + 1).find(|&end| end > from);
             for (leg, &passage) in route.path.iter().enumerate().skip(next) {
                 self.way_is_set(route, mover, passage);
                 if stretch_end.is_none_or(|end| leg < end) {

@@ -9,13 +9,14 @@ use self::scenes::Kits;
 use super::lemmas::Guesses;
 use super::runs::Trail;
 use crate::model::{Choice, System};
-use crate::station::Station;
+use crate::station::route::distinct;
+use crate::station::{Route, Station};
 
 pub struct Guide<'a> {
     station: &'a Station,
     names: Names<'a>,
     /// Those of the station's routes that the nets hold.
-    routes: Vec<&'a crate::station::Route>,
+    routes: Vec<&'a Route>,
     /// For each section, the routes that run over it or begin on it.
     users: Vec<Vec<usize>>,
     kits: Kits,
@@ -47,6 +48,27 @@ impl<'a> Guide<'a> {
     }
 
     pub fn guesses(&self) -> Guesses {
-        guesses::of(self.station, &self.names, &self.routes)
+        let is_run: Vec<bool> = self.arrivals.iter().map(Option::is_some).collect();
+        guesses::of(self.station, &self.names, &self.routes, &is_run)
+    }
+
+    /// Each route whose row lacks something of its path, and each two that share track and do not
+    /// list each other. Accidents are likeliest there.
+    pub fn suspects(&self) -> Vec<Vec<usize>> {
+        let (layout, mut suspects) = (&self.station.layout, Vec::new());
+        let lists = |one: &Route, other: &Route| one.conflicts.iter().any(|&at| self.station.routes[at].name == other.name);
+        for (index, route) in self.routes.iter().enumerate().filter(|_| self.station.tables().is_some()) {
+            let is_called = |need| route.calls.iter().any(|call| (call.machine, call.position) == need);
+            if !route.needs(layout).all(is_called) || route.sections().any(|own| !route.clear.contains(&own)) {
+                suspects.push(vec![index]);
+            }
+            for other in distinct(route.sections().flat_map(|section| &self.users[section]).copied()) {
+                let theirs = self.routes[other];
+                if other < index && !(lists(route, theirs) && lists(theirs, route)) && route.shared_section(theirs).is_some() {
+                    suspects.push(vec![index, other]);
+                }
+            }
+        }
+        suspects
     }
 }

@@ -152,11 +152,6 @@ impl Guide<'_> {
                 }
             }
         };
-        let properties =
-            self.names.system.properties.iter().map(|property| &*property.name).zip(0..);
-        let can_run: FxHashMap<&str, usize> = properties
-            .filter_map(|(name, index)| Some((name.strip_prefix("can_run.")?, index)))
-            .collect();
         let mut waiting = VecDeque::new();
         for zone in self.zones() {
             let kits: Vec<&Kit> =
@@ -180,10 +175,8 @@ impl Guide<'_> {
                     .iter()
                     .for_each(|&request| _ = runs.take(request, true));
                 settle(runs, &self.kits_of(route, 0));
-                if can_run
-                    .get(&*self.routes[route].name)
-                    .is_some_and(|index| runs.shown.contains_key(index))
-                {
+                let berth = [self.routes[route].start(&self.station.layout).section];
+                if runs.goes_on() && !self.awaited(runs.state(), &berth).contains(&route) {
                     self.arrivals[route] = Some((feeder, trail.clone()));
                     let onward = self.awaited(runs.state(), &[self.routes[route].end.section]);
                     waiting.push_back((onward, Some(route), runs.trail()));
@@ -211,10 +204,9 @@ impl Guide<'_> {
     /// One random run on one or two of these routes, some that meet them, and those that lead to them.
     pub fn play(&self, runs: &mut Runs, suspects: &[usize], sampling: usize) {
         let (layout, random) = (&self.station.layout, &mut runs.random);
-        let mut cast: Vec<usize> =
-            (0..2).filter_map(|_| random.choice(suspects).copied()).collect();
+        let mut cast = random.choose_multiple(suspects.iter().copied(), 2);
+        random.shuffle(&mut cast);
         let Some(&first) = cast.first() else { return };
-        cast.dedup();
         for _ in 0..random.usize(2 - cast.len()..=3 - cast.len()) {
             let route = self.routes[cast[random.usize(..cast.len())]];
             let near = route

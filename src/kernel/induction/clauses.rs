@@ -46,7 +46,7 @@ impl Clauses {
         open.dedup();
         match open[..] {
             [] => self.is_contradictory = true,
-            [only] => self.is_contradictory = !self.force(only),
+            [only] => self.is_contradictory = !self.force([only]),
             [first, second, ..] => {
                 let clause = self.store.len() as u32;
                 self.watches[first.0 as usize].push(Watch { clause, blocker: second });
@@ -60,8 +60,7 @@ impl Clauses {
     /// Whether the clauses, by propagation alone, rule out that these literals are all true.
     pub fn refute(&mut self, literals: impl IntoIterator<Item = Literal>) -> bool {
         let before = self.forced.len();
-        let is_refuted =
-            self.is_contradictory || !literals.into_iter().all(|each| self.force(each));
+        let is_refuted = self.is_contradictory || !self.force(literals);
         self.retract(before);
         is_refuted
     }
@@ -91,13 +90,16 @@ impl Clauses {
         self.forced.drain(kept..).for_each(|literal| self.is_true[literal.0 as usize] = false);
     }
 
-    /// Makes a literal true, and all that follows. False if that ends in a contradiction.
-    fn force(&mut self, literal: Literal) -> bool {
-        if self.holds(literal) || self.holds(!literal) {
-            return self.holds(literal);
-        }
+    /// Makes some literals true, and all that follows. False if that ends in a contradiction.
+    fn force(&mut self, literals: impl IntoIterator<Item = Literal>) -> bool {
         let mut next = self.forced.len();
-        self.assign(literal);
+        for literal in literals {
+            if self.holds(!literal) {
+                return false;
+            } else if !self.holds(literal) {
+                self.assign(literal);
+            }
+        }
         while let Some(&literal) = self.forced.get(next) {
             let mut watches = std::mem::take(&mut self.watches[(!literal).0 as usize]);
             let mut is_possible = true;

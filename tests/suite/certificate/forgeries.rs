@@ -9,7 +9,7 @@ use crate::support::{Ran, Scratch};
 const HEADER: usize = 8;
 
 /// Verifies a copy of `proof` after `forge` has changed its manifest and files.
-fn forged(original: &Scratch, forge: impl FnOnce(&mut Value, &Scratch)) -> Ran {
+pub fn forged(original: &Scratch, forge: impl FnOnce(&mut Value, &Scratch)) -> Ran {
     let copy = Scratch::new();
     for (name, bytes) in files_in(&original.path("proof")) {
         copy.write(&format!("proof/{name}"), bytes);

@@ -3,6 +3,7 @@
 mod architecture;
 mod forgeries;
 mod keeping;
+mod lemmas;
 mod queries;
 mod replay;
 mod reports;

@@ -95,6 +95,13 @@ fn the_table_of_a_random_station_is_safe_also_under_overrun() {
             continue;
         }
         scratch.run(&["check", "s"]).exits(0);
+        // A train that starts against a siding's signal has no overlap, so none starts there.
+        let layout = scratch.read("s/layout.txt");
+        let from_outside = layout.lines().filter(|line| !line.starts_with("entry "));
+        scratch.write("s/layout.txt", from_outside.collect::<Vec<_>>().join("\n"));
+        if !layout.contains("\noutside ") {
+            continue;
+        }
         let ran = scratch.run(&["prove", "s", "--overrun", "--max-states", "30000", "--json"]);
         // No train may ever come to a signal placed at random, and that is a finding.
         let is_fault = |property: &&serde_json::Value| {

@@ -57,7 +57,7 @@ fn no_edit_of_a_layout_causes_a_panic() {
     }
 }
 
-fn station(layout: &str, rows: &str) -> Copy {
+pub fn station(layout: &str, rows: &str) -> Copy {
     let scratch = Scratch::new();
     scratch.write("s/layout.txt", format!("layout 1\n{layout}"));
     scratch.write(

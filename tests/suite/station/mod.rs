@@ -1,7 +1,9 @@
 //! Station folders.
 
+mod any_trains;
 mod check;
 mod folders;
+mod hazards;
 mod junction;
 mod layouts;
 mod library;

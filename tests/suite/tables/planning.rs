@@ -68,16 +68,16 @@ fn no_route_puts_a_train_on_a_point_that_it_then_needs_moved() {
 }
 
 #[test]
-fn a_route_that_no_train_comes_to_is_kept_with_a_warning() {
+fn a_route_that_no_train_comes_to_is_left_out_with_a_warning() {
     let line = "line In Mid End\noutside In\nbuffer End\nsignal H from In to Mid\nsignal B from End to Mid\n";
     let (scratch, ran) = tabulate(line);
-    assert!(!ran.says("a proof cannot run B-In").stderr.contains("cannot run H-End"));
-    assert!(scratch.read("s/control-table.csv").contains("B-In,B,In"));
+    assert!(!ran.says("route B-In is left out: no train").stderr.contains("H-End"));
+    scratch.run(&["prove", "s"]).exits(0);
     assert!(
         !tabulate(&format!("{line}entry End\n").replace("buffer", "exit"))
             .1
             .stderr
-            .contains("cannot run")
+            .contains("no train")
     );
 }
 

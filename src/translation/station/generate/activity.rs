@@ -1,12 +1,15 @@
 //! The guards against a proof in which nothing happens: trains come in, pass the signals and leave.
 
+use std::collections::BTreeSet;
+
 use super::contract::Contract;
 use super::drivers::appears;
+use super::entries::unsignalled_ends;
 use super::movements::Movements;
 use super::scope::Extent;
 use super::text::{Text, block, instance, list, name, rows};
 use crate::model::in_quotes;
-use crate::station::layout::Beyond;
+use crate::station::layout::{Beyond, EndId};
 use crate::station::route::distinct;
 
 pub fn write(text: &mut Text, contract: &Contract, movements: &Movements) {
@@ -23,15 +26,17 @@ pub fn write(text: &mut Text, contract: &Contract, movements: &Movements) {
     }
     let routes = scope.routes().filter(|route| contract.is_set(route).is_some());
     let passed = |route| crate::station::Route::passed_signals(route, layout).map(|each| each.0);
-    let run: Vec<usize> = routes.flat_map(|route| passed(route).chain([route.signal])).collect();
+    let run: BTreeSet<usize> = routes.flat_map(|route| passed(route).chain([route.signal])).collect();
+    let firsts = movements.entries.iter().flat_map(|entry| unsignalled_ends(layout, entry.end));
+    let stops: BTreeSet<EndId> = scope.routes().map(|route| route.end).chain(firsts).collect();
     for (index, signal) in layout.signals.iter().enumerate() {
         // Nothing lies beyond a signal at a buffer stop.
         if !signal.kind.stops_trains() || layout.end(signal.at).beyond == Beyond::Buffer {
             continue;
         }
         if !contract.signals.contains(&index) {
-            // A table's signal that no train comes to has no route to miss.
-            if scope.station.tables().is_none() || places.heading.contains_key(&signal.at) {
+            // A table's signal to which no train is brought has no route to miss.
+            if scope.station.tables().is_none() || stops.contains(&signal.at) {
                 let words =
                     format!("whatever lies beyond signal {}, which nothing opens", signal.name);
                 text.line(format_args!("omits {}", in_quotes(&words)));

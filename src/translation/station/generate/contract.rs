@@ -156,6 +156,12 @@ impl<'a> Contract<'a> {
         self.idle("Route", route).map(|idle| format!("not {idle}"))
     }
 
+    /// The condition that a route has yet to see a train past a signal on its way.
+    pub fn works_onward(&self, route: &Route, signal: usize) -> Option<String> {
+        let graph = format!("Onward.{}.{}", route.name, self.scope.layout.signals[signal].name);
+        Some(format!("not {} at {}", name(&graph), name(self.graphs.get(&*graph)?)))
+    }
+
     /// The condition that a route still waits for a train to pass its signal. A failed track circuit
     /// may make it seem entered before that.
     pub fn awaits_its_train(&self, route: &Route) -> Option<String> {

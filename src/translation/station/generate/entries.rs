@@ -151,7 +151,7 @@ impl Entry {
 }
 
 /// The ends that a train may come to before it has passed a signal.
-fn unsignalled_ends(layout: &Layout, entry: EndId) -> BTreeSet<EndId> {
+pub fn unsignalled_ends(layout: &Layout, entry: EndId) -> BTreeSet<EndId> {
     let (mut ends, mut open) = (BTreeSet::from([entry]), vec![entry]);
     while let Some(end) = open.pop() {
         if !layout.is_stop(end) {

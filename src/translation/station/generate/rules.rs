@@ -43,7 +43,7 @@ pub fn write(text: &mut Text, scope: &Scope, contract: &Contract, movements: &Mo
         Interlocking::Nets(_) => {}
     }
     if !scope.has_named_trains() {
-        text.postulate("Whether a route or a train can jam for good is not judged here. A proof for two trains judges it.");
+        text.postulate("This proof does not judge whether a route or a train can jam for good, nor whether a request is refused without need. A proof for two trains judges both.");
     } else if scope.extent != Extent::Pair {
         temporal(text, scope, contract, movements);
     }

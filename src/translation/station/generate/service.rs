@@ -23,7 +23,7 @@ pub fn write(text: &mut Text, contract: &Contract, places: &Places) {
             text.line(can_be_run(places, route, &is_set));
         }
         // Only a table says which of its conditions are overlaps and flank protection.
-        if scope.station.tables().is_some() {
+        if scope.station.tables().is_some() && scope.has_named_trains() {
             let meets = |(other, theirs): &(&Route, &Claim)| {
                 other.start(layout) == route.start(layout) || claim.meets(theirs)
             };

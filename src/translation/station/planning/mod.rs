@@ -23,9 +23,9 @@ pub fn find_routes(layout: &Layout) -> Result<Vec<(String, Path)>> {
 /// The full table for those routes. Its warnings name the ways that were left out.
 pub fn plan(layout: &Layout) -> Result<ControlTable> {
     let (routes, left_out) = runnable::sift(layout, paths::named_paths(layout)?);
+    let (routes, out_of_reach) = runnable::within_reach(layout, routes);
     let mut table = tabulate(layout, &routes);
-    table.warnings.extend(left_out);
-    table.warnings.extend(runnable::out_of_reach(layout, &routes));
+    table.warnings.extend(left_out.into_iter().chain(out_of_reach));
     Ok(table)
 }
 

@@ -78,9 +78,9 @@ fn with_a_way_out(layout: &Layout, ways: &[Named]) -> FxHashSet<usize> {
     found
 }
 
-/// A warning for each signal with routes that no train from an entry can come to take. They stay
-/// in the table: real trains reverse, and those of a proof do not.
-pub(super) fn out_of_reach(layout: &Layout, routes: &[Named]) -> Vec<String> {
+/// The routes that a train from an entry can come to take, and a warning for each of the others. With
+/// no such route at all, a table without any would help nobody, so all stay.
+pub(super) fn within_reach(layout: &Layout, routes: Vec<Named>) -> (Vec<Named>, Vec<String>) {
     let mut starting = FxHashMap::<EndId, Vec<usize>>::default();
     for (route, (_, path)) in routes.iter().enumerate() {
         starting.entry(layout.signals[path.signal].at).or_default().push(route);
@@ -104,14 +104,15 @@ pub(super) fn out_of_reach(layout: &Layout, routes: &[Named]) -> Vec<String> {
             open.extend(onward.filter(|&next| leads_on(layout, path, &routes[next].1)));
         }
     }
-    let idle = routes.iter().enumerate().filter(|(route, _)| !reached.contains(route));
-    let idle: Vec<&Named> = idle.map(|(_, route)| route).collect();
-    let warning = |routes: &[&Named]| {
-        let names: Vec<&str> = routes.iter().map(|(name, _)| name.as_str()).collect();
-        let (signal, names) = (&layout.signals[routes[0].1.signal].name, names.join(", "));
-        format!(
-            "a proof cannot run {names}: no train from an entry can come to {signal} and go on that way"
-        )
-    };
-    idle.chunk_by(|one, next| one.1.signal == next.1.signal).map(warning).collect()
+    let (mut kept, mut warnings) = (Vec::new(), Vec::new());
+    for (route, (name, path)) in routes.into_iter().enumerate() {
+        let (signal, is_reached) = (&layout.signals[path.signal].name, reached.contains(&route));
+        let fate = if reached.is_empty() { "cannot be run" } else { "is left out" };
+        warnings.extend((!is_reached).then(|| format!(
+            "route {name} {fate}: no train from an entry can come to {signal} and go on that way. \
+             If trains reverse there, give the layout an `entry` before {signal}"
+        )));
+        kept.extend((is_reached || reached.is_empty()).then_some((name, path)));
+    }
+    (kept, warnings)
 }
