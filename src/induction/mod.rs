@@ -36,41 +36,6 @@ impl Task<'_> {
     fn report(&self, line: impl FnOnce() -> String) {
         self.settings.progress.iter().zip([line]).for_each(|(progress, line)| progress(&line()));
     }
-
-    fn trace(&self, line: impl FnOnce() -> String) {
-        static START: std::sync::OnceLock<std::time::Instant> = std::sync::OnceLock::new();
-        if std::env::var_os("RP_DEBUG").is_some() {
-            eprintln!(
-                "[{:.2}] {}",
-                START.get_or_init(std::time::Instant::now).elapsed().as_secs_f64(),
-                line()
-            );
-        }
-    }
-}
-
-fn debug_state(system: &System, state: &[(usize, u32)]) -> String {
-    state
-        .iter()
-        .map(|&(slot, value)| crate::report::lemmas::test_words(system, slot, value, true))
-        .collect::<Vec<_>>()
-        .join("; ")
-}
-
-fn debug_duty(system: &System, claims: &Claims, duty: induction::Duty) -> String {
-    use induction::{Duty, Invariant};
-    match duty {
-        Duty::Keeps(Invariant::Lemma(n)) => {
-            format!("DROP {}", crate::report::lemmas::lemma_words(system, claims, n))
-        }
-        Duty::Property(p) | Duty::Keeps(Invariant::SettledProperty(p)) => {
-            format!("DROP {duty:?} {}", system.properties[p].name)
-        }
-        Duty::Keeps(Invariant::SettledObserver(g)) => {
-            format!("DROP {duty:?} {}", system.graphs[g].name)
-        }
-        _ => format!("DROP {duty:?}"),
-    }
 }
 
 /// `station` is the one that `system` was generated from, if any. It only guides the search.
@@ -95,5 +60,5 @@ pub fn prove(
         stop = Stop::Fault(format!("the checker refused what the search found: {fault}"));
         proof = InductiveProof { version: VERSION, ..InductiveProof::default() };
     }
-    (induction::outcome(system, &proof, stop.clone()), proof)
+    (induction::outcome(system, &proof, stop), proof)
 }

@@ -13,6 +13,9 @@ use crate::model::{PropertyKind, StepId, System};
 /// Shortening takes time that grows with the square of a run's length.
 const LONGEST_TO_SHORTEN: usize = 2_000;
 
+/// A run is taken to be stuck when each choice has been tried about this often in vain.
+const PATIENCE: usize = 5;
+
 /// A run so far: a node of the tree, and the steps taken since.
 #[derive(Clone)]
 pub struct Trail {
@@ -117,14 +120,12 @@ impl<'a> Runs<'a> {
 
     /// Takes up to `length` steps, each picked at random. A choice may be listed more than once.
     pub fn wander(&mut self, choices: &[StepId], length: usize, sampling: usize) {
-        let mut taken = 0;
-        for _ in 0..choices.len() * length {
+        let (mut taken, mut misses) = (0, 0);
+        while taken < length && misses < PATIENCE * choices.len() && self.goes_on() {
             let step = choices[self.random.usize(..choices.len())];
             let is_sampled = self.random.usize(..sampling) == 0;
-            taken += usize::from(self.take(step, is_sampled));
-            if taken == length || !self.goes_on() {
-                return;
-            }
+            (taken, misses) =
+                if self.take(step, is_sampled) { (taken + 1, 0) } else { (taken, misses + 1) };
         }
     }
 

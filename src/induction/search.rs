@@ -37,7 +37,6 @@ pub fn find(
     let interpreter = FunctionalInterpreter::new(system);
     let initial = interpreter.initial_step(&vec![0; system.slot_sizes().len()]);
     let task = Task { system, initial: &initial.target, settings };
-    task.trace(|| "start".into());
     let observers =
         (0..system.graphs.len()).filter(|&graph| system.graphs[graph].role == Role::Observer);
     let all_settled = Claims {
@@ -59,7 +58,6 @@ pub fn find(
     };
     let ended = if initial.stored { search.run() } else { Err(Stop::NothingExplored) };
     search.runs.write_into(search.proof);
-    task.trace(|| "searched".into());
     if search.runs.has_hazard { Err(Stop::Unsafe) } else { ended }
 }
 
@@ -79,12 +77,10 @@ impl Search<'_> {
         if let Some(guide) = &mut self.guide {
             guide.run_each_route(&mut self.runs, task)?;
         }
-        task.trace(|| format!("routes run, {} shown", self.runs.shown.len()));
         self.roam(1)?;
         let suspects = self.guide.as_ref().map(Guide::suspects).unwrap_or_default();
         let routes = self.guide.as_ref().map_or(0, Guide::routes);
         self.hunt(&suspects, (1_500 * suspects.len()).min(40 * routes))?;
-        task.trace(|| format!("roamed, {} shown", self.runs.shown.len()));
         let ground = Ground::new(
             Frame::new(task.system, &Claims::default()).map_err(Stop::Fault)?,
             task.initial,
@@ -97,7 +93,6 @@ impl Search<'_> {
                 Schedule::of(&ground, index, task)
             });
         let schedules = schedules.into_iter().collect::<Result<Vec<_>, _>>()?;
-        task.trace(|| format!("scheduled {}", schedules.len()));
 
         let mut guesses = self.guide.as_ref().map(Guide::guesses).unwrap_or_default();
         let mut proved = self.sift(&schedules, guesses.clone())?;
@@ -198,27 +193,21 @@ impl Search<'_> {
                 - &self.runs.restless_observers,
             never_flagged,
         };
-        self.task.trace(|| format!("sift {} guesses", beliefs.guesses.lemmas.len()));
         self.runs.samples.strike_out(&mut beliefs.guesses);
         let (mut sieve, mut effort) =
             (Sieve::new(self.task, schedules), self.guide.as_ref().map_or(0, Guide::routes) * 15);
         loop {
-            self.task.trace(|| format!("round with {} lemmas", beliefs.guesses.lemmas.len()));
             match sieve.round(&mut beliefs)? {
                 Round::Struck(suspicions) => {
                     // The first lemmas to fall are nearest to the cause.
-                    let routes = |guide: &Guide| suspicions.iter().map(|each| guide.routes_in(each)).collect();
+                    let routes = |guide: &Guide| {
+                        suspicions.iter().map(|each| guide.routes_in(each)).collect()
+                    };
                     let suspects: Vec<_> = self.guide.as_ref().map(routes).unwrap_or_default();
                     self.hunt(&suspects, effort.min(200 * suspects.len()))?;
                     effort = effort * 2 / 3;
                 }
                 Round::Clean(moves) => {
-                    self.task.trace(|| {
-                        format!(
-                            "clean: {} clauses",
-                            moves.iter().map(|m| m.clauses.len()).sum::<usize>()
-                        )
-                    });
                     (self.proof.claims, self.proof.moves) = (beliefs.claims(), moves);
                     return Ok(beliefs);
                 }
@@ -237,12 +226,6 @@ impl Search<'_> {
         turns: &mut usize,
     ) -> Result<Option<Guesses>, Stop> {
         let (task, open) = (self.task, self.open());
-        task.trace(|| {
-            format!(
-                "IC3 on {:?}",
-                open.iter().take(8).map(|&p| &task.system.properties[p].name).collect::<Vec<_>>()
-            )
-        });
         let claims =
             Beliefs { never_flagged: self.unflagged().collect(), ..proved.clone() }.claims();
         let ground =

@@ -157,7 +157,7 @@ impl<'a> Sieve<'a> {
                     task,
                     clauses: &mut clauses,
                     broken: &broken,
-                    proof: MoveProof::default(), asked: 0,
+                    proof: MoveProof::default(),
                 };
                 let proof = trial.run(&self.schedules[index], index);
                 clauses.return_to(mark);
@@ -188,13 +188,6 @@ impl<'a> Sieve<'a> {
                     });
                 }
             }
-            task.trace(|| {
-                format!(
-                    "{} :: {}",
-                    super::debug_duty(task.system, &claims, *duty),
-                    super::debug_state(task.system, state)
-                )
-            });
             suspicions.push(suspicion);
         }
         beliefs.strike_out(&broken.into_keys().collect());
@@ -218,13 +211,11 @@ struct Trial<'a> {
     clauses: &'a mut Clauses,
     broken: &'a Mutex<Broken>,
     proof: MoveProof,
-    asked: usize,
 }
 
 impl Trial<'_> {
     fn run(mut self, schedule: &Schedule, index: usize) -> Result<MoveProof, Stop> {
         let (ground, limits) = (self.ground, &self.task.settings.limits);
-        let t0 = std::time::Instant::now();
         let mut step = schedule.circuit(&ground.frame, index)?;
         let (changes, gates) = (step.changes(), &step.gates);
         self.proof.firings.clone_from(&schedule.firings);
@@ -241,7 +232,6 @@ impl Trial<'_> {
                 self.proof.calm.push(fact);
             }
         }
-        let t1 = t0.elapsed();
         let keeping = step.keeping(&changes, &self.proof.calm);
         let goals: Vec<_> = step.goals.iter().chain(&keeping).collect();
         let mut questions = Questions::new(ground, Knowing::EveryInvariant, ROOM_FOR_GOALS, limits);
@@ -265,7 +255,6 @@ impl Trial<'_> {
                 .for_each(|mut broken| broken.extend(also.iter().cloned()));
             limits.check(0)?;
         }
-        if std::env::var_os("RP_MOVES").is_some() { self.task.trace(|| format!("move {} gates {} calm {} goals {} asked {} clauses {} t {:?} calmtime {:?}", ground.frame.system.step_name(ground.frame.moves[index].choices[0].1), gates.end() - gates.first(), self.proof.calm.len(), goals.len(), self.asked, self.proof.clauses.len(), t0.elapsed(), t1)); }
         Ok(self.proof)
     }
 
@@ -294,7 +283,6 @@ impl Trial<'_> {
         if self.clauses.refute(literals.iter().copied()) {
             return Ok(None);
         }
-        self.asked += 1;
         let example = questions.ask(gates, &[&[happens], literals].concat(), Within::default())?;
         questions.learnt().for_each(|clause| self.learn(clause));
         Ok(example)

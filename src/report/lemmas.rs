@@ -26,7 +26,7 @@ const PHRASES: [(&str, &str, [&str; 3]); 10] = [
 ];
 
 /// That a slot has a value, or has not.
-pub fn test_words(system: &System, slot: usize, value: u32, holds: bool) -> String {
+fn test_words(system: &System, slot: usize, value: u32, holds: bool) -> String {
     let (name, values) = match slot.checked_sub(system.graph_slot(0)) {
         None => (&system.variables[slot].name, &system.variables[slot].values),
         Some(graph) if graph < system.graphs.len() => {

@@ -2,8 +2,8 @@
 
 use super::{Candidate, Subject};
 use crate::model::{Condition, Role, System, TransitionId};
-use crate::station::Station;
 use crate::source::Result;
+use crate::station::Station;
 
 /// A candidate is each part of a transition's condition that `and` joins to others, at
 /// any depth, or else the condition as a whole.

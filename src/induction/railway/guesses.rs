@@ -25,8 +25,12 @@ pub fn of(station: &Station, names: &Names, routes: &[&Route], is_run: &[bool]) 
     for (route, &is_run) in routes.iter().zip(is_run) {
         for leg in (0..route.path.len()).filter(|_| !is_run) {
             let (leg, way) = (guesser.leg(route, leg), route.path[leg]);
-            let (there, waits) = (guesser.train(way.section, |other| other.passage == way), route.start(guesser.layout));
-            let waits = guesser.train(waits.section, |other| station.layout.exit(other.passage) == waits);
+            let (there, waits) = (
+                guesser.train(way.section, |other| other.passage == way),
+                route.start(guesser.layout),
+            );
+            let waits =
+                guesser.train(waits.section, |other| station.layout.exit(other.passage) == waits);
             [leg, there, waits].into_iter().for_each(|fact| guesser.guesses.never([fact]));
         }
         guesser.circle.clear();
@@ -284,7 +288,7 @@ impl Guesser<'_> {
             let lock = self.lock(route, call.machine);
             let commanded = self.at("", &layout.machines[call.machine].name, call.position.word());
             self.guesses.implies(lock, commanded);
-            self.guesses.implies(given, lock);
+            [given, is_set].into_iter().for_each(|needs| self.guesses.implies(needs, lock));
             let last = route
                 .last_over(layout, call.machine)
                 .map_or(route.path.len().saturating_sub(1), |leg| leg + 1);
@@ -319,7 +323,9 @@ impl Guesser<'_> {
             movers.push((self.all([onward, may_pass]), leg + 1, leg + 1));
             let has_passed = [self.leg(route, leg), self.crossed(layout.exit(route.path[leg]))];
             self.guesses.never([onward].into_iter().chain(has_passed));
-            route.path[leg + 1..].iter().for_each(|&passage| self.way_is_set(route, onward, passage));
+            route.path[leg + 1..]
+                .iter()
+                .for_each(|&passage| self.way_is_set(route, onward, passage));
             self.guesses.never([onward, is_set]);
             self.transit_within(route, leg + 1)
                 .into_iter()
@@ -353,8 +359,11 @@ impl Guesser<'_> {
         }
         if !route.path.is_empty() {
             let entered = [self.leg(route, 0), self.crossed(route.start(layout))];
-            entered.into_iter().for_each(|entered| self.guesses.never([given, not(is_set), not(entered)]));
+            entered
+                .into_iter()
+                .for_each(|entered| self.guesses.never([given, not(is_set), not(entered)]));
         }
+        self.overlap(route, &movers.iter().map(|mover| mover.0).collect::<Vec<_>>());
         for (mover, next, from) in movers {
             let stretch_end = passed.iter().map(|passed| passed.1 + 1).find(|&end| end > from);
             for (leg, &passage) in route.path.iter().enumerate().skip(next) {
@@ -362,6 +371,38 @@ impl Guesser<'_> {
                 if stretch_end.is_none_or(|end| leg < end) {
                     self.way_is_clear(mover, passage, is_at_sight);
                 }
+            }
+        }
+    }
+
+    /// A train that could overrun the route's end has the overlap to itself. The last of the `movers`
+    /// is its head on the last section.
+    fn overlap(&mut self, route: &Route, movers: &[Signed]) {
+        let layout = self.layout;
+        let signal =
+            layout.stop_signals(route.end).next().filter(|_| self.station.view().overrun_reach > 0);
+        let Some((signal, (&arrived, coming))) = signal.zip(movers.split_last()) else { return };
+        let name = &layout.signals[signal].name;
+        let parts = [arrived, not(self.busy("Driver", name)), not(self.at("", name, "open"))];
+        let exposed = self.all(parts);
+        let (timing, full) = (
+            self.at("Overlap", &route.name, "timing"),
+            self.at("Delay", &format!("{name}.overlap.{}", route.name), "full"),
+        );
+        self.guesses.never([arrived, timing, not(full)]);
+        let is_called = |need| route.calls.iter().any(|call| (call.machine, call.position) == need);
+        let beyond =
+            layout.passages_after(route.end).find(|&passage| layout.needs(passage).all(is_called));
+        for &mover in coming.iter().chain([&exposed]) {
+            let held = if mover == exposed {
+                self.busy("Overlap", &route.name)
+            } else {
+                self.at("Overlap", &route.name, "held")
+            };
+            self.guesses.implies(mover, held);
+            if let Some(passage) = beyond {
+                self.way_is_set(route, mover, passage);
+                self.way_is_clear(mover, passage, false);
             }
         }
     }

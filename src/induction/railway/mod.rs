@@ -52,19 +52,37 @@ impl<'a> Guide<'a> {
         guesses::of(self.station, &self.names, &self.routes, &is_run)
     }
 
-    /// Each route whose row lacks something of its path, and each two that share track and do not
-    /// list each other. Accidents are likeliest there.
+    /// Each route whose row lacks something of its path, and each two that share track with nothing
+    /// to keep them apart. Accidents are likeliest there.
     pub fn suspects(&self) -> Vec<Vec<usize>> {
         let (layout, mut suspects) = (&self.station.layout, Vec::new());
-        let lists = |one: &Route, other: &Route| one.conflicts.iter().any(|&at| self.station.routes[at].name == other.name);
-        for (index, route) in self.routes.iter().enumerate().filter(|_| self.station.tables().is_some()) {
-            let is_called = |need| route.calls.iter().any(|call| (call.machine, call.position) == need);
-            if !route.needs(layout).all(is_called) || route.sections().any(|own| !route.clear.contains(&own)) {
+        let lists = |one: &Route, other: &Route| {
+            one.conflicts.iter().any(|&at| self.station.routes[at].name == other.name)
+        };
+        for (index, route) in
+            self.routes.iter().enumerate().filter(|_| self.station.tables().is_some())
+        {
+            let is_called =
+                |need| route.calls.iter().any(|call| (call.machine, call.position) == need);
+            if !route.needs(layout).all(is_called)
+                || route.sections().any(|own| !route.clear.contains(&own))
+            {
                 suspects.push(vec![index]);
             }
-            for other in distinct(route.sections().flat_map(|section| &self.users[section]).copied()) {
+            for other in
+                distinct(route.sections().flat_map(|section| &self.users[section]).copied())
+            {
                 let theirs = self.routes[other];
-                if other < index && !(lists(route, theirs) && lists(theirs, route)) && route.shared_section(theirs).is_some() {
+                if other < index
+                    && !(lists(route, theirs) && lists(theirs, route))
+                    && route.shared_section(theirs).is_some()
+                    && route.signal != theirs.signal
+                    && !route.locks().any(|ours| {
+                        theirs.locks().any(|call| {
+                            (call.machine, call.position.other()) == (ours.machine, ours.position)
+                        })
+                    })
+                {
                     suspects.push(vec![index, other]);
                 }
             }

@@ -237,13 +237,22 @@ impl Guide<'_> {
         );
         let mut steps = self.kits.others.clone();
         let (upset_share, begin_share) =
-            ([0.0, 0.15, 0.5][random.usize(..3)], [0.6, 1.0][random.usize(..2)]);
+            ([0.0, 0.15, 0.5][random.usize(..3)], [0.0, 0.1, 0.7][random.usize(..3)]);
         for kit in kits {
             steps.extend([&kit.usual, &kit.accidents, &kit.accidents].into_iter().flatten());
             steps.extend(kit.upsets.iter().filter(|_| random.f32() < upset_share));
             steps.extend(kit.beginnings.iter().filter(|_| random.f32() < begin_share));
         }
-        steps.extend(cast.iter().flat_map(|&route| &self.kits.routes[route].beginnings));
+        // Other trains that appear along the way mostly just block it, so only these are sure to come.
+        for &route in &all {
+            let berth = self.routes[route].start(layout).section;
+            let zones =
+                self.zones().filter(|zone| feeder(&route).is_none() && zone.contains(&berth));
+            steps.extend(
+                zones.flatten().flat_map(|&section| &self.kits.sections[section].beginnings),
+            );
+            steps.extend(&self.kits.routes[route].beginnings);
+        }
         match self.arrivals[first].as_ref().filter(|_| random.bool()) {
             Some((_, trail)) => runs.begin(trail),
             None => runs.begin_afresh(),

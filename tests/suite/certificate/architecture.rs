@@ -66,7 +66,8 @@ fn a_module_imports_only_from_those_above_it() {
 fn the_kernel_is_at_most_5000_lines_of_code() {
     let without_tests = |bytes: Vec<u8>| {
         let text = String::from_utf8(bytes).unwrap();
-        let lines = text.split("\n#[cfg(test)]\nmod tests {").next().unwrap().lines().map(str::trim);
+        let lines =
+            text.split("\n#[cfg(test)]\nmod tests {").next().unwrap().lines().map(str::trim);
         lines.filter(|line| !line.is_empty() && !line.starts_with("//")).count()
     };
     let mut files = files_in(Path::new(&project("src/kernel")));

@@ -35,20 +35,32 @@ fn list<'a>(proof: &'a mut Value, pointer: &str) -> &'a mut Vec<Value> {
 #[test]
 fn each_forgery_is_refused_by_the_kernel() {
     let original = proved("nets/passing-loop");
-    let refused = |fault: &str, change: &dyn Fn(&mut Value)| drop(with_proof(&original, change).exits(1).says(fault));
+    let refused = |fault: &str, change: &dyn Fn(&mut Value)| {
+        drop(with_proof(&original, change).exits(1).says(fault))
+    };
     // The first says that a track circuit shows the train on it.
     refused("for `", &|proof| drop(list(proof, "/claims/lemmas").remove(0)));
     refused("does not show lemma", &|proof| list(proof, "/claims/lemmas").push(json!([[0, true]])));
-    refused("the initial state breaks lemma", &|proof| list(proof, "/claims/lemmas").push(json!([[0, false]])));
+    refused("the initial state breaks lemma", &|proof| {
+        list(proof, "/claims/lemmas").push(json!([[0, false]]))
+    });
     refused("do not have", &|proof| list(proof, "/claims/lemmas").push(json!([[99999, true]])));
-    refused("certificate.json gives \"safe\"", &|proof| drop(list(proof, "/claims/never_flagged").remove(0)));
+    refused("certificate.json gives \"safe\"", &|proof| {
+        drop(list(proof, "/claims/never_flagged").remove(0))
+    });
     refused("certificate.json gives \"safe\"", &|proof| drop(list(proof, "/shown").pop()));
     refused("does not show its result", &|proof| proof["shown"][0][1] = json!(0));
     refused("does not cover the steps", &|proof| drop(list(proof, "/moves").pop()));
     refused("does not follow", &|proof| list(proof, "/moves/0/clauses").insert(0, json!([])));
-    refused("does not have", &|proof| list(proof, "/moves/0/clauses").push(json!([4_000_000_000_u32])));
-    refused("does not show", &|proof| list(proof, "/moves").iter_mut().for_each(|each| each["clauses"] = json!([])));
-    refused("for `", &|proof| list(proof, "/moves").iter_mut().for_each(|each| each["firings"] = json!([])));
+    refused("does not have", &|proof| {
+        list(proof, "/moves/0/clauses").push(json!([4_000_000_000_u32]))
+    });
+    refused("does not show", &|proof| {
+        list(proof, "/moves").iter_mut().for_each(|each| each["clauses"] = json!([]))
+    });
+    refused("for `", &|proof| {
+        list(proof, "/moves").iter_mut().for_each(|each| each["firings"] = json!([]))
+    });
     refused("version 2", &|proof| proof["version"] = json!(2));
 
     let other = std::fs::read(proved("nets/double-junction").path(FILE)).unwrap();
@@ -63,12 +75,18 @@ fn a_sound_stations_proof_does_not_pass_for_unsound_nets() {
         assert!(nets.contains("Main = free"));
         copy.write("proof/generated/nets.fpn", nets.replace("Main = free", "true"));
     });
-    assert!(ran.exits(1).stdout.lines().any(|line| line.contains("kernel") && line.contains("rejected")));
+    assert!(
+        ran.exits(1)
+            .stdout
+            .lines()
+            .any(|line| line.contains("kernel") && line.contains("rejected"))
+    );
 }
 
 /// Never rewrite a fixture.
 #[test]
 fn the_first_proof_by_induction_still_verifies() {
-    let found = crate::support::railproof(&["verify", "tests/fixtures/induction-1", "--json"]).json();
+    let found =
+        crate::support::railproof(&["verify", "tests/fixtures/induction-1", "--json"]).json();
     assert_eq!([&found["kernel"], &found["verdict"]], ["confirmed", "safe"], "{found}");
 }

@@ -11,8 +11,11 @@ fn the_examples_are_proved_whole_with_every_route_run() {
         let proof = Copy::of(example).run("prove", &[ANY, &["--json"]].concat()).exits(0).json();
         assert_eq!(proof["method"], "induction");
         let properties = proof["properties"].as_array().unwrap().iter();
-        let runs: Vec<_> = properties.filter(|p| p["name"].as_str().unwrap().starts_with("can_run.")).collect();
-        assert!(runs.len() >= 8 && runs.iter().all(|run| run["trace"].as_array().unwrap().len() > 2));
+        let runs: Vec<_> =
+            properties.filter(|p| p["name"].as_str().unwrap().starts_with("can_run.")).collect();
+        assert!(
+            runs.len() >= 8 && runs.iter().all(|run| run["trace"].as_array().unwrap().len() > 2)
+        );
     }
 }
 
@@ -44,7 +47,14 @@ fn the_report_opens_with_the_hazards_and_ends_with_the_lemmas() {
     station.run("prove", &[ANY, &["--certificate", "proof"]].concat()).exits(0);
     station.0.verify(&["proof"]).exits(0).says("confirmed the lemmas");
     let page = station.0.read("proof/report.html");
-    let order = ["SAFE: ", "any number of trains", "Two trains meet head-on", "Appendix: each property", "Appendix: lemmas", "If route HW-Main"];
+    let order = [
+        "SAFE: ",
+        "any number of trains",
+        "Two trains meet head-on",
+        "Appendix: each property",
+        "Appendix: lemmas",
+        "If route HW-Main",
+    ];
     let places = order.map(|words| page.rfind(words).unwrap_or_else(|| panic!("{words}")));
     assert!(places.is_sorted(), "{places:?}");
     station.0.run(&["report", "proof", "-o", "again"]).exits(0);
@@ -62,11 +72,18 @@ fn the_faults_apply_to_any_trains_too() {
 #[test]
 fn limits_and_open_properties_are_named() {
     let station = Copy::of(LOOP);
-    station.run("prove", &[ANY, &["--max-time", "0.001"]].concat()).exits(3).says("Raise --max-time");
+    station
+        .run("prove", &[ANY, &["--max-time", "0.001"]].concat())
+        .exits(3)
+        .says("Raise --max-time");
     station.run("prove", &["--max-states", "10"]).exits(3).says("--trains any");
     station.run("prove", &[ANY, &["--by-pairs"]].concat()).exits(2).says("induction stores none");
     station.0.write("n.fpn", "input a : x | y").write("n.props", "temporal back : AG EF a = x");
-    station.0.run(&["prove", "n.fpn", "n.props", "--method", "induction"]).exits(3).says("Left open:\n  back");
+    station
+        .0
+        .run(&["prove", "n.fpn", "n.props", "--method", "induction"])
+        .exits(3)
+        .says("Left open:\n  back");
 }
 
 #[test]
@@ -80,10 +97,16 @@ fn the_explorer_agrees_on_trains_that_are_kept_in_the_track() {
 fn needless_conditions_are_found_by_induction() {
     let layout = "line A B C D\nentry A\nexit D\nsignal S from A to B\nsignal T from B to C\n";
     let station = station(layout, "In,S,T,,,B C,\nOn,T,D,,,C D,\n");
-    let found = station.run("superfluous", &[ANY, &["--as-given", "--json"]].concat()).exits(4).json();
+    let found =
+        station.run("superfluous", &[ANY, &["--as-given", "--json"]].concat()).exits(4).json();
     let explored = station.run("superfluous", &["--as-given", "--json"]).exits(4).json();
     let verdicts = |found: &serde_json::Value| -> Vec<_> {
-        found["conditions"].as_array().unwrap().iter().map(|each| each["result"].to_string()).collect()
+        found["conditions"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|each| each["result"].to_string())
+            .collect()
     };
     assert_eq!(verdicts(&found), verdicts(&explored));
     assert!(verdicts(&found).contains(&"\"needed\"".to_owned()), "{found}");

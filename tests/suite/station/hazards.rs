@@ -10,7 +10,10 @@ const SINGLE: &str = "line Near Far\nentry Near Far\nexit Near Far\nsignal Out f
 fn with_nets(layout: &str, tracks: &str, nets: &str) -> Copy {
     let scratch = Scratch::new();
     scratch.write("s/layout.txt", format!("layout 1\n{layout}"));
-    scratch.write("s/nets.fpn", format!("for T in [{tracks}] {{ input $T : free | occupied }}\n{nets}"));
+    scratch.write(
+        "s/nets.fpn",
+        format!("for T in [{tracks}] {{ input $T : free | occupied }}\n{nets}"),
+    );
     Copy(scratch)
 }
 
@@ -51,11 +54,21 @@ fn signals_that_keep_every_train_out_prove_nothing() {
 #[test]
 fn a_signal_that_nothing_works_or_a_section_that_nothing_sees_is_a_finding() {
     let layout = "line A B C\nentry A\nexit C\nsignal S from A to B\n";
-    let nets = |signal: &str| format!("output {signal} : closed | open\ngraph G : a | b\na -> b if A = occupied and B = free and C = free do {signal} := open\nb -> a on B = occupied do {signal} := closed\nend");
+    let nets = |signal: &str| {
+        format!(
+            "output {signal} : closed | open\ngraph G : a | b\na -> b if A = occupied and B = free and C = free do {signal} := open\nb -> a on B = occupied do {signal} := closed\nend"
+        )
+    };
     with_nets(layout, "A, B, C", &nets("S")).run("prove", &[]).exits(0);
-    with_nets(layout, "A, B, C", &nets("Z")).run("prove", &[]).exits(4).says("beyond signal S, which nothing opens");
+    with_nets(layout, "A, B, C", &nets("Z"))
+        .run("prove", &[])
+        .exits(4)
+        .says("beyond signal S, which nothing opens");
     let longer = layout.replace("B C", "B C D").replace("exit C", "exit D");
-    with_nets(&longer, "A, B, C", &nets("S")).run("prove", &["--trains", "1"]).exits(4).says("track circuit of D");
+    with_nets(&longer, "A, B, C", &nets("S"))
+        .run("prove", &["--trains", "1"])
+        .exits(4)
+        .says("track circuit of D");
     let dropped_row = format!("{longer}signal T from C to D\n");
     station(&dropped_row, "R,S,T,,,B C,\n").run("prove", &[]).exits(4).says("beyond signal T");
 }
@@ -77,12 +90,17 @@ fn a_property_file_that_holds_the_signaller_back_is_a_postulate() {
     assert!(postulates(&station, &[]).contains("may request or cancel any route at any time"));
     station.0.write("own.props", "environment Box : on_duty\non_duty -> on_duty if West = occupied do send \"request.HW-Main\"\nend");
     let said = postulates(&station, &["own.props"]);
-    assert!(said.contains("restricts request.HW-Main") && !said.contains("any route at any time"), "{said}");
+    assert!(
+        said.contains("restricts request.HW-Main") && !said.contains("any route at any time"),
+        "{said}"
+    );
 }
 
 #[test]
 fn a_signal_that_no_train_overruns_is_named() {
-    assert!(postulates(&Copy::of(LOOP), &["--overrun"]).contains("No overrun was tested at HW, HE."));
+    assert!(
+        postulates(&Copy::of(LOOP), &["--overrun"]).contains("No overrun was tested at HW, HE.")
+    );
 }
 
 #[test]
@@ -95,7 +113,11 @@ fn a_train_may_start_against_a_sidings_signal() {
 
 #[test]
 fn an_overrun_meets_a_level_crossing() {
-    let layout = |approach: &str| format!("line A B X C\nentry A\nexit C\nsignal S from A to B\nsignal T from B to X\ncrossing Lane in X approach {approach}\n");
+    let layout = |approach: &str| {
+        format!(
+            "line A B X C\nentry A\nexit C\nsignal S from A to B\nsignal T from B to X\ncrossing Lane in X approach {approach}\n"
+        )
+    };
     let rows = "In,S,T,,,B X,\nOn,T,C,,,X C,\n";
     station(&layout("C"), rows).run("prove", &[]).exits(0);
     station(&layout("C"), rows).has_accident(&["--overrun"], "crossing_open.Lane");
@@ -105,7 +127,9 @@ fn an_overrun_meets_a_level_crossing() {
 #[test]
 fn a_longer_overrun_shows_flank_protection_to_be_needed() {
     let layout = "line M0 M1 X M2\nline B0 B1 T\ndiamond D in X joins M1 to M2 and T to B2\npoint Trap in T stem B1 normal X reverse Sand\nentry M0 B0\nexit M2 B2\nbuffer Sand\nsignal A from M0 to M1\nsignal B from B0 to B1\nsignal C from B1 to T\n";
-    let rows = |flank: &str| format!("A,A,M2,,{flank},M1 X M2,C\nB,B,C,,Trap,B1 T,\nC,C,B2,Trap,,T X B2,A\n");
+    let rows = |flank: &str| {
+        format!("A,A,M2,,{flank},M1 X M2,C\nB,B,C,,Trap,B1 T,\nC,C,B2,Trap,,T X B2,A\n")
+    };
     let guarded = station(layout, &rows("Trap*"));
     guarded.run("prove", &["--overrun-sections", "2"]).says("up to 2 sections");
     let bare = station(layout, &rows("").replace("B,B,C,,Trap,B1 T", "B,B,C,Trap,,B1 T"));
@@ -124,7 +148,8 @@ fn a_train_that_appears_too_late_is_excused_and_no_other() {
 
 #[test]
 fn running_at_sight_excuses_only_a_standing_train() {
-    let layout = "line A B C\nentry A C\nexit A C\nsignal S from A to B\nsignal Sh from C to B shunt\n";
+    let layout =
+        "line A B C\nentry A C\nexit A C\nsignal S from A to B\nsignal Sh from C to B shunt\n";
     station(layout, "M,S,C,,,B C,N\nN,Sh,A,,,B,M\n").run("prove", &[]).exits(0);
     let both = station(layout, "M,S,C,,,B C,\nN,Sh,A,,,B,\n").failures(&[], 4);
     assert!(both.contains(&"rule.routes_apart.M.N".to_owned()), "{both:?}");
@@ -143,8 +168,12 @@ fn a_calling_on_aspect_lasts_when_a_failure_puts_it_back() {
 
 #[test]
 fn parts_keep_unsignalled_trains_and_invent_no_stuck_one() {
-    let crossing = "diamond D in X joins A to B and C to E\nentry A C\nexit B E\nsignal S from A to X\n";
-    station(crossing, "R,S,B,,,X B,\n").run("prove", &["--by-pairs"]).exits(1).says("collision.crossing.X");
+    let crossing =
+        "diamond D in X joins A to B and C to E\nentry A C\nexit B E\nsignal S from A to X\n";
+    station(crossing, "R,S,B,,,X B,\n")
+        .run("prove", &["--by-pairs"])
+        .exits(1)
+        .says("collision.crossing.X");
     let twice = "line In L\nline R Out\npoint P in L stem In normal R/a reverse R/b\npoint Q in R stem Out normal L/a reverse L/b\nentry In\nexit Out\nsignal H from In to L\nsignal X from L to R/b\n";
     let rows = "Through,H,Out,P Q,,L R Out,Stop Go\nStop,H,X,,P Q,L R,Through\nGo,X,Out,,Q P*,R Out,Through\n";
     let said = station(twice, rows).run("prove", &["--by-pairs"]).exits(4).stdout;
@@ -161,24 +190,39 @@ fn damaged_station(random: &mut fastrand::Rng) -> Copy {
     );
     let copy = station(&layout, "");
     copy.0.run(&["table", "s", "-o", "s/control-table.csv", "--force"]).exits(0);
-    let mut rows: Vec<Vec<String>> = copy.0.read("s/control-table.csv").lines().map(|row| row.split(',').map(str::to_owned).collect()).collect();
+    let mut rows: Vec<Vec<String>> = copy
+        .0
+        .read("s/control-table.csv")
+        .lines()
+        .map(|row| row.split(',').map(str::to_owned).collect())
+        .collect();
     for _ in 0..random.usize(0..6) {
         let (row, column) = (random.usize(1..rows.len()), random.usize(3..7));
         let kept = rows[row][column].split(' ').filter(|_| random.bool());
         rows[row][column] = kept.collect::<Vec<_>>().join(" ");
     }
-    copy.0.write("s/control-table.csv", rows.iter().map(|row| row.join(",") + "\n").collect::<String>());
+    copy.0.write(
+        "s/control-table.csv",
+        rows.iter().map(|row| row.join(",") + "\n").collect::<String>(),
+    );
     copy
 }
 
 #[test]
 fn an_option_only_adds_runs() {
-    let faults: [&[&str]; 5] = [&["--overrun"], &["--overrun-sections", "2"], &["--track-failure"], &["--detection-loss"], &["--ignore-signals"]];
+    let faults: [&[&str]; 5] = [
+        &["--overrun"],
+        &["--overrun-sections", "2"],
+        &["--track-failure"],
+        &["--detection-loss"],
+        &["--ignore-signals"],
+    ];
     let mut unsafe_ones = 0;
     for seed in 0..16 {
         let station = damaged_station(&mut fastrand::Rng::with_seed(seed));
         let is_unsafe = |options: &[&str]| {
-            let verdict = station.run("prove", &[options, &["--json"]].concat()).json()["verdict"].clone();
+            let verdict =
+                station.run("prove", &[options, &["--json"]].concat()).json()["verdict"].clone();
             assert_ne!(verdict, "inconclusive", "seed {seed}, {options:?}");
             verdict == "unsafe"
         };
@@ -191,7 +235,10 @@ fn an_option_only_adds_runs() {
         let fault = faults[seed as usize % 4];
         if is_unsafe(fault) {
             assert!(is_unsafe(&[fault, &["--trains", "any"]].concat()), "seed {seed}, {fault:?}");
-            assert!(is_unsafe(&[fault, faults[3 - seed as usize % 4]].concat()), "seed {seed}, {fault:?}");
+            assert!(
+                is_unsafe(&[fault, faults[3 - seed as usize % 4]].concat()),
+                "seed {seed}, {fault:?}"
+            );
         }
     }
     assert!((3..14).contains(&unsafe_ones), "{unsafe_ones}");

@@ -26,7 +26,8 @@ pub fn write(text: &mut Text, contract: &Contract, movements: &Movements) {
     }
     let routes = scope.routes().filter(|route| contract.is_set(route).is_some());
     let passed = |route| crate::station::Route::passed_signals(route, layout).map(|each| each.0);
-    let run: BTreeSet<usize> = routes.flat_map(|route| passed(route).chain([route.signal])).collect();
+    let run: BTreeSet<usize> =
+        routes.flat_map(|route| passed(route).chain([route.signal])).collect();
     let firsts = movements.entries.iter().flat_map(|entry| unsignalled_ends(layout, entry.end));
     let stops: BTreeSet<EndId> = scope.routes().map(|route| route.end).chain(firsts).collect();
     for (index, signal) in layout.signals.iter().enumerate() {

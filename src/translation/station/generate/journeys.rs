@@ -17,7 +17,8 @@ pub fn write<'a>(text: &mut Text, contract: &Contract, places: &Places<'a>) -> V
     if places.scope.has_named_trains() {
         named(text, places, &followed)
     } else {
-        let also = |route| places.scope.options.track_failure.then(|| contract.awaits_its_train(route))?;
+        let also =
+            |route| places.scope.options.track_failure.then(|| contract.awaits_its_train(route))?;
         let sent = |(route, is_set)| (route, any([is_set].into_iter().chain(also(route))));
         unnamed(text, contract, places, &followed.into_iter().map(sent).collect::<Vec<_>>())
     }
@@ -76,7 +77,9 @@ pub fn is_on_leg(places: &Places, route: &Route, leg: usize) -> String {
 
 /// An unnamed train hands its route on from section to section, and is judged at the first point
 /// that turns it off.
-fn unnamed<'a>(text: &mut Text, contract: &Contract,
+fn unnamed<'a>(
+    text: &mut Text,
+    contract: &Contract,
     places: &Places,
     followed: &[(&'a Route, String)],
 ) -> Vec<&'a Route> {
@@ -94,7 +97,11 @@ fn unnamed<'a>(text: &mut Text, contract: &Contract,
             // A train that appeared on the way is sent on by the signal that the route opens there.
             let opened = route.passed_signals(layout).filter(|passed| passed.1 + 1 == leg);
             let opened = opened.filter_map(|(signal, _)| contract.works_onward(route, signal));
-            let sent = if leg == 0 { is_set.clone() } else { any([is_on_leg(places, route, leg - 1)].into_iter().chain(opened)) };
+            let sent = if leg == 0 {
+                is_set.clone()
+            } else {
+                any([is_on_leg(places, route, leg - 1)].into_iter().chain(opened))
+            };
             let entered = entered_by(places, EndId { section, end: layout.way(passage).from });
             let entered: Vec<_> = entered.filter(|way| leg > 0 || !way.mode.is_overrun()).collect();
             let ways = list(entered.iter().map(|way| name(&way.name)));
