@@ -59,7 +59,7 @@ def stations(scratch: Path) -> None:
         timed("table", station, "-o", station / "control-table.csv", "--force")
         prove(source.stem, station, scratch, 60)
     prove("SWTbahn full-mended", STATIONS / "swtbahn/full-mended", scratch, 300)
-    for name, limit in (("full", 120), ("lite", 120), ("standard", 900)):
+    for name, limit in (("full", 120), ("standard", 900)):
         timed("import", STATIONS / "swtbahn" / name, "-o", scratch / name)
         prove(f"SWTbahn {name}", scratch / name, scratch, limit)
 

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::args::ModelArgs;
 use super::console;
 use crate::format::fpn;
-use crate::load::load;
+use crate::load::load_outline;
 use crate::model::{Model, Verdict};
 use crate::report::text::counted;
 use crate::source::{Diagnostic, Files, Result};
@@ -25,7 +25,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<u8> {
-    let loaded = load(Files::on_disk(), &args.model.request())?;
+    let loaded = load_outline(Files::on_disk(), &args.model.request())?;
     let mut warnings = loaded.warnings.clone();
     let contradictions = match &loaded.station {
         Some(station) => &station.contradictions[..],

@@ -81,10 +81,9 @@ impl Search<'_> {
         let suspects = self.guide.as_ref().map(Guide::suspects).unwrap_or_default();
         let routes = self.guide.as_ref().map_or(0, Guide::routes);
         self.hunt(&suspects, (1_500 * suspects.len()).min(40 * routes))?;
-        let ground = Ground::new(
-            Frame::new(task.system, &Claims::default()).map_err(Stop::Fault)?,
-            task.initial,
-        );
+        let quiet = Claims { settled_observers: self.observers.clone(), ..Claims::default() };
+        let ground =
+            Ground::new(Frame::new(task.system, &quiet).map_err(Stop::Fault)?, task.initial);
         let schedules =
             parallel::map(task.settings.threads, 0..ground.frame.moves.len(), |index| {
                 task.report(|| {

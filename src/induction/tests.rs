@@ -93,7 +93,11 @@ fn the_encoded_step_is_the_interpreters() {
 #[test]
 fn induction_never_contradicts_the_explorer() {
     let mut decided = [0; 2];
-    for (seed, model) in small_nets(seeds(160)) {
+    for (seed, mut model) in small_nets(seeds(160)) {
+        // The nets' own safety property seldom fails.
+        if let (Model::Functional(system), 0) = (&mut model, seed % 2) {
+            system.properties[3].kind = PropertyKind::Safety;
+        }
         let explored = explore(&model, &quiet(Some(20_000))).outcome;
         let (found, _) = prove(model.system().unwrap(), None, &quiet(None));
         assert!(

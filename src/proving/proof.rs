@@ -45,6 +45,18 @@ impl Proof {
         self.earlier.as_ref().map_or(&loaded.model, |earlier| &earlier.model)
     }
 
+    /// What only the finished exploration can add to the postulates.
+    fn untested(&self, loaded: &Loaded) -> Option<String> {
+        let Some(Unused::Functional { transitions, .. }) = &self.outcome.unused else {
+            return None;
+        };
+        let (station, system) = loaded.station.as_ref().zip(self.model(loaded).system())?;
+        let signals = crate::station::never_overrun(station, system, transitions).join(", ");
+        (!signals.is_empty()).then(|| {
+            format!("No overrun was tested at {signals}: in no run could a train overrun there.")
+        })
+    }
+
     pub fn json(&self, loaded: &Loaded) -> Value {
         let mut object = match &self.evidence {
             Evidence::Tree(_) => json::proof(self.model(loaded), &self.outcome, &self.scans),
@@ -52,6 +64,9 @@ impl Proof {
         };
         if loaded.station.is_some() {
             object["reading"] = loaded.reading().into();
+        }
+        if let Some(postulates) = object["postulates"].as_array_mut() {
+            postulates.extend(self.untested(loaded).map(Value::from));
         }
         if self.earlier.is_some() {
             object["new_proof_due"] = true.into();
@@ -64,6 +79,7 @@ impl Proof {
 
     pub fn text(&self, loaded: &Loaded) -> String {
         let (model, mut lines) = (self.model(loaded), Vec::new());
+        lines.extend(self.untested(loaded).map(|words| format!("  {words}")));
         text::section(&mut lines, "What was read", loaded.reading(), usize::MAX);
         let result = match (&loaded.station, &self.outcome.unused) {
             _ if let Evidence::Lemmas(proof) = &self.evidence => {

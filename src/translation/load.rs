@@ -74,3 +74,19 @@ pub fn load(mut files: Files, request: &Request) -> Result<Loaded> {
     };
     Ok(Loaded { request: request.clone(), model, station, files, warnings })
 }
+
+/// As [`load`], but of a station's tables it makes only enough of the nets to count them.
+pub fn load_outline(mut files: Files, request: &Request) -> Result<Loaded> {
+    let mut warnings = Vec::new();
+    let is_bare = files.is_folder(&request.model) && request.properties.is_none();
+    let read =
+        is_bare.then(|| Station::read(&mut files, &request.model, &mut warnings)).transpose()?;
+    let Some(station) = read.filter(|own| own.tables().is_some() && own.library().is_empty())
+    else {
+        return load(files, request);
+    };
+    let Generated { system, station, .. } =
+        station::outline(&mut files, &station, &request.station)?;
+    let (model, station) = (Model::Functional(system), Some(station));
+    Ok(Loaded { request: request.clone(), model, station, files, warnings })
+}

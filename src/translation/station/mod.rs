@@ -22,7 +22,7 @@ use std::sync::Arc;
 
 pub use folder::read_layout;
 pub use generate::rules::RULE_PREFIX;
-pub use generate::{Generated, generate};
+pub use generate::{Generated, generate, outline};
 pub use layout::Layout;
 pub use occupancy::{Mode, Occupant, Stage, leg_name};
 pub use options::{MAX_OVERRUN_SECTIONS, MAX_TRAINS, Options, Trains};
@@ -30,7 +30,7 @@ pub use parts::Parts;
 pub use route::Route;
 pub use tables::Tables;
 pub use train_numbers::TrainNumbers;
-pub use view::{Snapshot, TrainView, hazard_site, route_is_set, snapshot};
+pub use view::{Snapshot, TrainView, hazard_site, never_overrun, route_is_set, snapshot};
 
 use crate::model::System;
 use crate::source::{Diagnostic, Files, Result, Source};

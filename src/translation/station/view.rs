@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::layout::{EndId, Named, Passage, Position};
 use super::{Occupant, Stage, Station, TrainNumbers};
-use crate::model::{Condition, Role, System};
+use crate::model::{Condition, Role, System, TransitionId};
 
 /// What the generated names mean.
 #[derive(Default)]
@@ -167,4 +167,25 @@ fn unnamed_trains(
 /// The section, point, signal or crossing that a generated property is about.
 pub fn hazard_site(station: &Station, property: &str) -> Option<Named> {
     station.view.hazards.get(property).copied()
+}
+
+/// The signals that the trains could overrun, but in a whole exploration never did.
+pub fn never_overrun<'a>(
+    station: &'a Station,
+    system: &System,
+    never_fired: &[TransitionId],
+) -> Vec<&'a str> {
+    let overruns =
+        system.transitions().filter(|(id, _)| system.graphs[id.graph].role == Role::Environment);
+    let overruns = overruns
+        .filter_map(|(id, each)| Some((id, each.says.as_ref()?.split_once(" overruns ")?.1)));
+    let overruns: Vec<(TransitionId, &str)> = overruns.collect();
+    let is_idle = |name: &&str| {
+        let is_own = |each: &&(_, &str)| {
+            each.1.strip_prefix(*name).is_some_and(|rest| rest.starts_with(" into "))
+        };
+        let mut own = overruns.iter().filter(is_own).peekable();
+        own.peek().is_some() && own.all(|each| never_fired.binary_search(&each.0).is_ok())
+    };
+    station.layout.signals.iter().map(|signal| &*signal.name).filter(is_idle).collect()
 }

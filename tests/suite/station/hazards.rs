@@ -27,7 +27,7 @@ fn fork_nets(on_setting: &str, on_cancelling: &str) -> Copy {
             idle -> called on request.$R if Route.$Other at idle and J = free and $R = free do W := $Lie {on_setting}
             called -> clear if W.detected = $Lie do Home := open
             clear -> waiting on cancel.$R {on_cancelling}
-            for From in [clear, waiting] {{ $From -> used on J = occupied do Home := closed, stop release.$R }}
+            for From in [clear, waiting] {{ $From -> used on J = occupied do Home := closed, stop release.Up, stop release.Down }}
             waiting -> idle on release.$R expires
             used -> idle on J = free
           end
@@ -75,7 +75,7 @@ fn a_signal_that_nothing_works_or_a_section_that_nothing_sees_is_a_finding() {
 
 #[test]
 fn a_release_delay_counts_only_from_the_closing_of_the_signal() {
-    let afresh = "do Home := closed, start release.$R";
+    let afresh = "do Home := closed, start release.$R, stop release.$Other";
     for trains in [["--trains", "2"], ["--trains", "any"]] {
         fork_nets("", afresh).run("prove", &trains).exits(0).says("The shortest is 90 s");
         fork_nets(", start release.$R", afresh).run("prove", &trains).exits(0);
@@ -100,6 +100,13 @@ fn a_property_file_that_holds_the_signaller_back_is_a_postulate() {
 fn a_signal_that_no_train_overruns_is_named() {
     assert!(
         postulates(&Copy::of(LOOP), &["--overrun"]).contains("No overrun was tested at HW, HE.")
+    );
+    let layout = "line A B C\nentry A\nexit C\nsignal S from A to B\nsignal T from B to C\n";
+    let nets = "output S : closed | open\noutput T : closed | open\ngraph G : a | b | c
+        a -> b do T := open\nb -> c if B = free and C = free do S := open\nc -> b on B = occupied do S := closed\nend";
+    assert!(
+        postulates(&with_nets(layout, "A, B, C", nets), &["--overrun"])
+            .contains("tested at T: in no run")
     );
 }
 
@@ -128,11 +135,11 @@ fn an_overrun_meets_a_level_crossing() {
 fn a_longer_overrun_shows_flank_protection_to_be_needed() {
     let layout = "line M0 M1 X M2\nline B0 B1 T\ndiamond D in X joins M1 to M2 and T to B2\npoint Trap in T stem B1 normal X reverse Sand\nentry M0 B0\nexit M2 B2\nbuffer Sand\nsignal A from M0 to M1\nsignal B from B0 to B1\nsignal C from B1 to T\n";
     let rows = |flank: &str| {
-        format!("A,A,M2,,{flank},M1 X M2,C\nB,B,C,,Trap,B1 T,\nC,C,B2,Trap,,T X B2,A\n")
+        format!("A,A,M2,,{flank},M1 X M2,C\nB,B,C,,Trap,B1 T Sand,\nC,C,B2,Trap,,T X B2,A\n")
     };
     let guarded = station(layout, &rows("Trap*"));
     guarded.run("prove", &["--overrun-sections", "2"]).says("up to 2 sections");
-    let bare = station(layout, &rows("").replace("B,B,C,,Trap,B1 T", "B,B,C,Trap,,B1 T"));
+    let bare = station(layout, &rows("").replace("B,B,C,,Trap,B1 T Sand", "B,B,C,Trap,,B1 T"));
     bare.run("prove", &["--overrun"]).exits(0);
     bare.has_accident(&["--overrun-sections", "2"], "collision.crossing.X");
     let collisions = guarded.run("prove", &["--overrun-sections", "2"]).stdout;

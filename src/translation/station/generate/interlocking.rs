@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::scope::{Extent, Scope};
+use super::scope::{Edition, Extent, Scope};
 use super::text::{Text, instance, list, name};
 use super::transit::Holds;
 use crate::station::layout::{Crossing, EndId, Layout, Passage, Position};
@@ -40,7 +40,7 @@ impl<'a> Nets<'a> {
         let mut nets = Self { scope, holds, callers, starting, controls };
         for (index, route) in scope.chosen.iter().zip(scope.routes()) {
             nets.holds.insert(*index, Holds::of(scope.layout, route, opposed.contains(index)));
-            for call in &route.calls {
+            for call in route.calls.iter().filter(|_| scope.edition != Edition::Outline) {
                 nets.callers.entry((call.machine, call.position)).or_default().push(&route.name);
             }
             nets.starting.entry(route.signal).or_default().push(&route.name);
@@ -60,7 +60,8 @@ impl<'a> Nets<'a> {
     /// Declares everything in a whole station, and in a part only what its routes involve.
     fn equipment(&self, text: &mut Text) {
         let (scope, layout) = (self.scope, self.scope.layout);
-        let mut machines: BTreeSet<usize> = self.callers.keys().map(|call| call.0).collect();
+        let mut machines: BTreeSet<usize> =
+            scope.routes().flat_map(|route| &route.calls).map(|call| call.machine).collect();
         let mut tracks = BTreeSet::new();
         for route in scope.routes() {
             tracks.extend(route.sections());
@@ -109,7 +110,8 @@ impl<'a> Nets<'a> {
         let (flank, own): (Vec<_>, Vec<_>) =
             route.locks().partition(|call| call.purpose == Purpose::Flank);
         let siblings = self.starting[&route.signal].iter().filter(|other| **other != route.name);
-        let opposing = route.conflicts.iter().filter_map(|other| {
+        let conflicts = route.conflicts.iter().filter(|_| scope.edition != Edition::Outline);
+        let opposing = conflicts.filter_map(|other| {
             Some(self.holds.get(other)?.graphs(&scope.station.routes[*other].name))
         });
         let is_at_sight = layout.signals[route.signal].kind.is_at_sight();

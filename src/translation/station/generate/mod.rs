@@ -63,6 +63,11 @@ pub fn reading(files: &mut Files, station: &Station, options: &Options) -> Resul
     of_edition(files, station, options, Edition::Current)
 }
 
+/// Enough of a station's system to count its parts. It is no subject for a proof.
+pub fn outline(files: &mut Files, station: &Station, options: &Options) -> Result<Generated> {
+    of_edition(files, station, options, Edition::Outline)
+}
+
 pub fn of_edition(
     files: &mut Files,
     station: &Station,
@@ -203,6 +208,10 @@ fn properties_text(contract: &Contract, movements: &Movements) -> (Text, View) {
     drivers::write(&mut text, &steps);
     equipment::write(&mut text, contract, places);
     hazards::write(&mut text, contract, movements, &collisions, &mut view.hazards);
+    if scope.edition == Edition::Outline {
+        text.line("omits \"the locking between routes\"\nreachable outline : true");
+        return (text, view);
+    }
     service::write(&mut text, contract, places);
     if !scope.is_first_edition() {
         activity::write(&mut text, contract, movements);

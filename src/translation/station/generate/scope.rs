@@ -18,6 +18,9 @@ pub enum Edition {
     Current,
     /// See [`crate::station::first_edition`].
     First,
+    /// The current graphs and transitions, without the conditions between each two routes, whose
+    /// number grows with the square. It serves to count and to check names, and says that it omits them.
+    Outline,
 }
 
 pub struct Scope<'a> {
