@@ -57,8 +57,10 @@ def indian_station(scratch):
     folder, _ = imported(STATIONS / "indian" / "layout.txt", scratch)
     succeeds("check", folder)
     proof = json.loads(railproof("prove", folder, "--json").stdout)
-    failing = {p["kind"] for p in proof["properties"] if p["result"] != "holds"}
-    expect("proof of the Indian table", (proof["verdict"], failing), ("findings", {"superfluous"}))
+    accidents = [p["name"] for p in proof["properties"] if (p["kind"], p["result"]) == ("safety", "fails")]
+    # Calling-on route 1B-B tests no track, so it opens against a train that is leaving over 25T.
+    expect("proof of the Indian table", (proof["verdict"], accidents), ("unsafe", ["collision.head_on.25T"]))
+    expect("exit with rigid release", railproof("prove", folder, "--routes", "2-K,32B-A").returncode, 4)
     # Only their points keep 2-K and 32B-A apart, and sectional release frees those too soon.
     table = folder / "control-table.csv"
     table.write_text(table.read_text().replace("rigid", ""))

@@ -3,12 +3,13 @@
 
 mod workbook;
 
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 use sha2::{Digest, Sha256};
 
-use crate::certificate::{MANIFEST_FILE, STATES_FILE};
+use crate::certificate::{INDUCTION_FILE, MANIFEST_FILE, STATES_FILE};
 use crate::check::Checking;
 use crate::explore::{Limits, NoCheckpoints, Settings};
 use crate::format::trace::{Order, Script, Vocabulary};
@@ -84,6 +85,9 @@ const TARGETS: &[(&str, &str, Run)] = &[
     ("states", "tests/fixtures/certificate-2/states.bin", |data| {
         certificate(CERTIFICATE, STATES_FILE, data)
     }),
+    ("induction", "tests/fixtures/induction-1/induction.json.gz", |data| {
+        certificate("tests/fixtures/induction-1", INDUCTION_FILE, &packed(data))
+    }),
     ("signers", "tests/fixtures/allowed_signers", signers),
     ("first_checkpoint", "tests/fixtures/checkpoint-1/checkpoint.bin", resumed),
     ("checkpoint", "tests/fixtures/checkpoint-2/checkpoint.bin", resumed),
@@ -92,7 +96,19 @@ const TARGETS: &[(&str, &str, Run)] = &[
 fn target(name: &str) -> (Vec<u8>, Run) {
     let found = TARGETS.iter().find(|target| target.0 == name);
     let &(_, seed, run) = found.unwrap_or_else(|| panic!("there is no target {name}"));
-    (std::fs::read(project(seed)).ok().or_else(|| workbook::part(seed)).expect(seed), run)
+    let bytes = std::fs::read(project(seed)).ok().or_else(|| workbook::part(seed)).expect(seed);
+    (if seed.ends_with(".gz") { unpacked(&bytes) } else { bytes }, run)
+}
+
+fn packed(data: &[u8]) -> Vec<u8> {
+    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    packer.write_all(data).and_then(|()| packer.finish()).expect("memory")
+}
+
+fn unpacked(data: &[u8]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    flate2::read::GzDecoder::new(data).read_to_end(&mut bytes).expect("a seed");
+    bytes
 }
 
 /// The name of each target.
@@ -260,13 +276,13 @@ fn certificate(original: &str, file: &str, data: &[u8]) -> bool {
         None,
         &Checking { threads: 1, progress: &|_| {} },
     ));
-    let Some(confirmed) =
-        found.filter(|found| found.faults.is_empty()).and_then(|found| found.confirmed)
-    else {
+    // The reports print the evidence's digest, so they give away even a harmless change.
+    if !found.is_some_and(|found| found.has_sound_evidence()) {
         return false;
-    };
+    }
+    let Ok(claimed) = verifier::Folder::open(folder.path()) else { panic!("it has opened") };
     let truth: serde_json::Value = serde_json::from_str(&manifest).expect("the fixture");
-    assert_eq!(confirmed.results.verdict.to_string(), truth["verdict"]);
+    assert_eq!(claimed.manifest.results.verdict.to_string(), truth["verdict"]);
     true
 }
 
