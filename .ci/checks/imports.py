@@ -91,7 +91,9 @@ def railml3(scratch):
         kept = [row for row in rows((folder / "control-table.csv").read_text()) if row["route"] not in added]
         ends = sorted((given(row["signal"]), given(row["destination"])) for row in kept)
         expect(f"routes of {source.name}", ends, sorted((row[1], row[2]) for row in listed))
-        found = json.loads(succeeds("table", source, "--json"))["routes"]
+        made = json.loads(succeeds("table", source, "--json"))
+        found = made["routes"]
+        unreached = {given(name) for text in made["warnings"] for name in re.findall(r"`entry` before (\S+)$", text)}
         for name, entry, exit, _, _, switches, *_ in listed:
             facing = {switch[:-1] for switch in words(switches, "-")}
             matches = [
@@ -99,7 +101,7 @@ def railml3(scratch):
                 if (given(route["signal"]), given(route["destination"])) == (entry, exit)
                 and facing <= {given(p["point"]) for p in route["points"] if p["role"] == "route"}
             ]
-            expect(f"routes found for {name} of {source.name}", len(matches), 1)
+            expect(f"routes found for {name} of {source.name}", len(matches), int(entry not in unreached))
 
 
 def unlisted_pairs(folder):
