@@ -1,14 +1,13 @@
 #!/usr/bin/env python3
-"""Times railproof beside SPIN and Rumur, in one run, and prints the tables of docs/performance.md.
+"""Times small models, reading, a cluster and stations, and prints those tables of docs/performance.md.
 
-usage: benches/run.py [peers] [large] [small] [reading] [cluster] [stations]   (default: all)
+usage: benches/run.py [small] [reading] [cluster] [stations]   (default: all)
 
-Needs a release build, Debian's spin, rumur, gcc and time, and the shared data with its tools.
-Our time is the whole process, the best of up to five runs; a peer's is its verifier's run alone.
+Needs a release build, Debian's time, and the shared data.
+Our time is the whole process, the best of up to five runs.
 """
 
 import json
-import math
 import os
 import re
 import shutil
@@ -23,7 +22,6 @@ sys.path.insert(0, str(PROJECT / ".ci/checks"))
 from common import DATA, RAILPROOF, expect, loopback_hosts
 
 JUNCTION = DATA / "nets/double-junction"
-CONTEST_NETS = ["Railroad-PT-010", "Kanban-PT-00005", "FMS-PT-00005", "Peterson-PT-3"]
 SCRATCH = Path(tempfile.mkdtemp())
 
 
@@ -62,45 +60,6 @@ def table(*heads):
 
 def row(*cells):
     print(f"| {' | '.join(cells)} |", flush=True)
-
-
-def spin_on_the_junction(states):
-    flags = "-O2 -march=native -w -DSAFETY -DNOREDUCE -DNOFAIR -DNOBOUNDCHECK -DNOCOMP -DMEMLIM=16000"
-    shutil.copy(JUNCTION / "three-trains.pml", SCRATCH)
-    for command in ("spin -o1 -o2 -a three-trains.pml", f"gcc {flags} -o pan pan.c"):
-        subprocess.run(command.split(), cwd=SCRATCH, check=True, capture_output=True)
-    seconds, [(output, peak)] = run("./pan -E -n -w23 -m5200000".split())
-    expect("SPIN's states", int(float(re.search(r"(\S+) states, stored", output)[1])), states)
-    return [{"peer": "spin-dfs", "run_s": seconds, "peak_mb": peak}]
-
-
-def peers():
-    table("model", "states", "ours", "fastest peer", "ratio", "our peak", "least peer peak", "1 thread / 2", "vertical / horizontal", "ns a transition")
-    ratios = []
-    for name in ["three-train junction", *CONTEST_NETS]:
-        if name in CONTEST_NETS:
-            inputs, counts, bound = contest(name)
-            lines = subprocess.check_output([DATA.parent / "tools/peers", inputs[0], str(bound), str(counts[0])], text=True)
-            others = [json.loads(line) for line in lines.splitlines()]
-        else:
-            inputs, counts = [JUNCTION / "junction.fpn", JUNCTION / "three-trains.props"], (2_659_840, 60_083_648)
-            others = spin_on_the_junction(counts[0])
-        (seconds, peak), (one, _), (two, _), (vertical, _) = (
-            prove(inputs, counts, *options) for options in ([], ["--threads", 1], ["--threads", 2], ["--scan", "vertical"])
-        )
-        fastest, leanest = (min(others, key=lambda peer: peer[key]) for key in ("run_s", "peak_mb"))
-        ratios.append(fastest["run_s"] / seconds)
-        row(name, f"{counts[0]:,}", f"{seconds:.2f} s", f"{fastest['peer']} {fastest['run_s']:.1f} s", f"{ratios[-1]:.0f}", f"{peak:.0f} MiB",
-            f"{leanest['peer']} {leanest['peak_mb']:.0f} MiB", f"{one / two:.2f}", f"{vertical / seconds:.2f}", f"{1e9 * seconds / counts[1]:.1f}")
-    print(f"\nGeometric mean of the ratios for the contest nets: {math.prod(ratios[1:]) ** (1 / len(CONTEST_NETS)):.0f}")
-
-
-def large():
-    table("model", "states", "transitions", "time", "peak", "bytes a state", "ns a transition")
-    for name, runs in (("Referendum-PT-0015", 3), ("DES-PT-01a", 1)):
-        inputs, counts, _ = contest(name)
-        seconds, peak = prove(inputs, counts, runs=runs)
-        row(name, f"{counts[0]:,}", f"{counts[1]:,}", f"{seconds:.2f} s", f"{peak:.0f} MiB", f"{peak * 2**20 / counts[0]:.1f}", f"{1e9 * seconds / counts[1]:.1f}")
 
 
 def chain(places, tokens):
@@ -156,22 +115,19 @@ def stations():
     nets, flat = PROJECT / "nets", [JUNCTION / "junction.fpn", JUNCTION / "three-trains.props"]
     run([RAILPROOF, "import", DATA / "stations/swtbahn/full", "-o", "full"])
     for name, runs, *command in (
-        ("`prove nets/double-junction`", 3, "prove", nets / "double-junction"),
         ("`prove nets/nameche`", 3, "prove", nets / "nameche"),
-        ("`prove`, three-train junction", 3, "prove", *flat),
-        ("the same with `--certificate`", 3, "prove", *flat, "--certificate", "proof"),
-        ("`superfluous nets/double-junction`", 1, "superfluous", nets / "double-junction"),
+        ("`prove --certificate`, three-train junction", 3, "prove", *flat, "--certificate", "proof"),
         ("`prove --by-pairs`, SWTbahn `full` (162 routes)", 1, "prove", "full", "--by-pairs"),
     ):
         seconds, peak, output = best(*command, "--json", runs=runs)
         result = json.loads(output)
-        summary = f"{len(result['conditions'])} conditions" if "conditions" in result else f"`{result['verdict']}`, {result['states']:,} states"
+        summary = f"`{result['verdict']}`, {result['states']:,} states"
         row(name, summary, f"{seconds:.2f} s", f"{peak:.0f} MiB")
     print(flush=True)
     subprocess.run([sys.executable, PROJECT / "benches/stations.py"], check=True, env={**os.environ, "RAILPROOF": RAILPROOF})
 
 
-PARTS = {part.__name__: part for part in (peers, large, small, reading, cluster, stations)}
+PARTS = {part.__name__: part for part in (small, reading, cluster, stations)}
 try:
     if not set(sys.argv[1:]) <= PARTS.keys():
         sys.exit(__doc__)

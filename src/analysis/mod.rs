@@ -8,7 +8,7 @@ pub mod route_table;
 pub mod simulation;
 pub mod temporal;
 
-use crate::explore::{Checkpoints, Exploration, NoCheckpoints, Settings, Snapshot, explore_from};
+use crate::explore::{Checkpoints, Exploration, NoCheckpoints, Settings, Work, explore_from};
 use crate::model::{Model, PropertyKind};
 
 /// Explores a model and judges all of its properties.
@@ -19,7 +19,7 @@ pub fn prove(model: &Model, settings: &Settings) -> Exploration {
 pub fn prove_from(
     model: &Model,
     settings: &Settings,
-    resumed: Option<Snapshot>,
+    resumed: Option<Work>,
     checkpoints: &mut dyn Checkpoints,
 ) -> Exploration {
     let has_temporal =

@@ -20,7 +20,7 @@ use crate::source::{Error, Files, Result};
 pub struct ClusterArgs {
     /// Share the proof among the processes in this file, one address:port a line. The link is for
     /// a trusted network
-    #[arg(long, value_name = "HOSTS", requires = "rank", conflicts_with_all = ["by_pairs", "checkpoint"])]
+    #[arg(long, value_name = "HOSTS", requires = "rank", conflicts_with = "by_pairs")]
     pub cluster: Option<PathBuf>,
     /// This process's line in the hosts file, from 0. Rank 0 prints the result
     #[arg(long, value_name = "N", requires = "cluster")]

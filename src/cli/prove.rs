@@ -7,7 +7,7 @@ use super::args::{ExploreArgs, ModelArgs, seconds};
 use super::cluster::{self, ClusterArgs};
 use super::console;
 use crate::certificate::HTML_FILE;
-use crate::explore::{Scan, Settings};
+use crate::explore::{NoCheckpoints, Scan, Settings};
 use crate::format::fpn;
 use crate::load::Loaded;
 use crate::model::Stop;
@@ -110,30 +110,28 @@ pub fn run(args: &Args) -> Result<u8> {
     if args.by_pairs {
         return by_pairs(args, &settings);
     }
-    if scan != Scan::Horizontal && (args.checkpoint.is_some() || args.cluster.cluster.is_some()) {
-        return Err(Error::new(
-            "--checkpoint and --cluster work level by level, so they need --scan horizontal",
-        ));
+    if scan != Scan::Horizontal && args.cluster.cluster.is_some() {
+        return Err(Error::new("--cluster works level by level, so it needs --scan horizontal"));
     }
     let loaded = args.model.load()?;
     if let Some(station) = &loaded.station {
         console::warn(&station.contradictions);
     }
     console::warn(&loaded.model.system().map(fpn::idle_conditions).unwrap_or_default());
-    let way = match (args.cluster.member(&loaded)?, &args.checkpoint) {
-        (Some(member), _) if member.rank > 0 => {
-            let shared = proving::share(&member, &loaded.model, &settings)?;
+    let saving = args.checkpoint.clone().map(|place| Saving {
+        place,
+        resumes: args.resume,
+        is_forced: args.force,
+        interval: args.checkpoint_every,
+    });
+    let way = match args.cluster.member(&loaded)? {
+        Some(member) if member.rank > 0 => {
+            let shared =
+                proving::share(&member, &loaded.model, &settings, None, &mut NoCheckpoints)?;
             return cluster::report_share(member.rank, &loaded, &shared, args.json);
         }
-        (Some(member), _) => Way::InCluster(member),
-        (None, Some(place)) => Way::Saving(Saving {
-            place: place.clone(),
-            resumes: args.resume,
-            is_forced: args.force,
-            interval: args.checkpoint_every,
-        }),
-        (None, None) if is_inductive => Way::ByInduction,
-        (None, None) => Way::Alone,
+        _ if is_inductive => Way::ByInduction,
+        cluster => Way::Exploring { saving, cluster },
     };
     let destination = args.certificate.as_deref().map(prepare_certificate).transpose()?;
     let listener = Listener { note: &console::note, unwritten: &warn_unwritten };

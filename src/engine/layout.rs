@@ -1,9 +1,11 @@
 //! Where each slot of a state lies in the packed words.
 
+use serde::{Deserialize, Serialize};
+
 use crate::model::State;
 
 /// Some bits of one word.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Field {
     pub word: usize,
     pub shift: u32,
@@ -31,7 +33,7 @@ pub fn bits_for(value: u64) -> u32 {
     u64::BITS - value.leading_zeros()
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Layout {
     pub fields: Vec<Field>,
     /// At least 1.
@@ -57,6 +59,25 @@ impl Layout {
             used[word] += bits;
         }
         Self { fields, words: used.len() }
+    }
+
+    /// How many bits, from the first word's lowest, reach to the end of the last field.
+    pub fn bits(&self) -> usize {
+        let end = |field: &Field| 64 * field.word + (field.shift + field.bits) as usize;
+        self.fields.iter().map(end).max().unwrap_or(0)
+    }
+
+    /// Whether one from a file has so many fields, each within its words.
+    pub fn is_sound(&self, slots: usize) -> bool {
+        let is_inside = |field: &Field| {
+            field.word < self.words
+                && field.bits <= 32
+                && field.shift < u64::BITS
+                && field.shift + field.bits <= u64::BITS
+        };
+        self.fields.len() == slots
+            && (1..=slots.max(1)).contains(&self.words)
+            && self.fields.iter().all(is_inside)
     }
 
     /// The words of a record.

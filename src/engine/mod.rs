@@ -8,7 +8,7 @@ mod layout;
 mod place_transition;
 
 pub use functional::StateTest;
-pub use layout::Layout;
+pub use layout::{Layout, bits_for};
 pub use place_transition::TokenBounds;
 
 use crate::model::{Model, StepId};
@@ -53,7 +53,7 @@ pub fn compile<'a>(
 ) -> Box<dyn Engine + 'a> {
     match model {
         Model::Functional(system) => Box::new(functional::compile(system, judging)),
-        Model::PlaceTransition(net) => Box::new(place_transition::compile(net, bounds)),
+        Model::PlaceTransition(net) => place_transition::compile(net, bounds),
     }
 }
 
@@ -63,8 +63,8 @@ pub struct Successors {
     pub records: Vec<u64>,
     pub transitions: u64,
     pub deadlocks: u64,
-    /// Rises for each state that a step returns to.
-    pub self_loops: u64,
+    /// For each of the states last expanded together, whether a step returns to it.
+    pub returns: Vec<bool>,
     /// Each stepper reports a property once: for the first step of its own that flags it.
     pub flags: Vec<Flag>,
     /// If present, the rest is incomplete.
@@ -75,7 +75,12 @@ impl Successors {
     pub fn clear(&mut self) {
         self.records.clear();
         self.flags.clear();
-        (self.transitions, self.deadlocks, self.self_loops, self.overflow) = (0, 0, 0, None);
+        (self.transitions, self.deadlocks, self.overflow) = (0, 0, None);
+    }
+
+    fn expect(&mut self, states: usize) {
+        self.returns.clear();
+        self.returns.resize(states, false);
     }
 }
 

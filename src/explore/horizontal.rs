@@ -5,39 +5,28 @@ use std::ops::Range;
 use indicatif::HumanCount;
 
 use super::budget::{Budget, Ticker};
+use super::frontier::Frontier;
 use super::ledger::{Ledger, Mark, Snapshot};
-use super::pages::Pages;
 use super::round::Round;
 use super::store::Shard;
 use super::unbounded::PumpWatch;
 use super::{Checkpoints, Halt, Job};
 use crate::engine::{Stepper, Successors, origin};
-use crate::model::{StateTree, Stop, TreeEdge};
+use crate::model::{Counts, StateTree, Stop, TreeEdge};
 
 pub struct Horizontal<'a> {
     job: &'a Job<'a>,
     budget: &'a Budget<'a>,
     round: Round<'a>,
-    /// The records of the level being expanded, the number of its first state, and the next level.
-    level: Pages<u64>,
-    first: u64,
-    next: Pages<u64>,
+    frontier: Frontier,
     ticker: Ticker<'a>,
 }
 
 impl<'a> Horizontal<'a> {
     pub fn new(job: &'a Job<'a>, budget: &'a Budget<'a>) -> Self {
         let round = Round::new(job.engine, job.settings.threads, budget);
-        let (level, next) = Default::default();
-        Self {
-            job,
-            budget,
-            round,
-            level,
-            first: 0,
-            next,
-            ticker: Ticker::new(&job.settings.progress),
-        }
+        let ticker = Ticker::new(&job.settings.progress);
+        Self { job, budget, round, frontier: Frontier::default(), ticker }
     }
 
     /// Goes on from a snapshot until no state is left, or `enough` says so after a level. However
@@ -48,7 +37,7 @@ impl<'a> Horizontal<'a> {
         checkpoints: &mut dyn Checkpoints,
         enough: impl Fn(&Ledger) -> bool,
     ) -> Result<(), Halt> {
-        self.round.seed(self.job.initial, &mut self.level)?;
+        self.round.seed(self.job.initial, self.frontier.newest(0))?;
         self.retrace(&snapshot.tree)?;
         let ended = self.explore(snapshot, checkpoints, enough);
         self.round.report_fired(&mut snapshot.ledger.fired);
@@ -63,17 +52,16 @@ impl<'a> Horizontal<'a> {
     ) -> Result<(), Halt> {
         let mut pumps = PumpWatch::new(self.job.model);
         loop {
-            if self.advance(snapshot.ledger.counts.expanded) {
-                snapshot.ledger.level_start = snapshot.ledger.counts;
-                if self.level.is_empty() || enough(&snapshot.ledger) {
+            let Counts { states, expanded, .. } = snapshot.ledger.counts;
+            if snapshot.ledger.begin_level_if_due() {
+                if expanded == states || enough(&snapshot.ledger) {
                     return Ok(());
                 }
-                pumps.look(
-                    self.job.engine.layout(),
-                    &self.level,
-                    &snapshot.tree,
-                    |position, _| self.first + position as u64,
-                )?;
+                let layout = self.job.engine.layout();
+                let level = (self.frontier.records(layout.stride()), (states - expanded) as usize);
+                pumps.look(layout, level, &snapshot.tree, |position, _| {
+                    expanded + position as u64
+                })?;
             }
             self.one_round(snapshot)?;
             let counts = snapshot.ledger.counts;
@@ -87,30 +75,29 @@ impl<'a> Horizontal<'a> {
             });
             if checkpoints.is_due() {
                 self.round.report_fired(&mut snapshot.ledger.fired);
-                checkpoints.save(snapshot);
+                checkpoints.save(snapshot, None);
             }
         }
     }
 
-    fn level_end(&self) -> u64 {
-        self.first + (self.level.len() / self.job.engine.layout().stride()) as u64
+    /// How many states the next round expands, of the `wanted` ones.
+    fn next_states(&self, room: u64, wanted: u64) -> usize {
+        let together = self.frontier.oldest().len() / self.job.engine.layout().stride();
+        self.round.capacity(room, 1.0).min(together).min(wanted as usize)
     }
 
-    /// Moves to the next level if this one is all expanded.
-    fn advance(&mut self, expanded: u64) -> bool {
-        let finished = expanded == self.level_end();
-        if finished {
-            Pages::recycle(&mut self.level, &mut self.next);
-            self.first = expanded;
-        }
-        finished
+    /// Puts the round's new states on the frontier in place of those that it expanded.
+    fn move_on(&mut self, expanded: usize, new: u64) -> Result<(), Stop> {
+        let stride = self.job.engine.layout().stride();
+        self.frontier.take(expanded * stride);
+        self.round.gather(self.frontier.newest(new as usize * stride))
     }
 
     fn one_round(&mut self, Snapshot { ledger, tree }: &mut Snapshot) -> Result<(), Halt> {
         let (stride, start) = (self.job.engine.layout().stride(), ledger.counts.expanded);
         let room = self.job.room(&ledger.counts);
-        let states = self.round.capacity(room, 1.0).min((self.level_end() - start) as usize);
-        let records = &self.level[(start - self.first) as usize * stride..];
+        let states = self.next_states(room, ledger.level_start.states - start);
+        let records = self.frontier.oldest();
         self.round.expand(states, |stepper, range, found| {
             stepper.expand(&records[range.start * stride..range.end * stride], found)
         })?;
@@ -122,25 +109,21 @@ impl<'a> Horizontal<'a> {
             return Err(Stop::StateLimit.into());
         }
         self.budget.claim(states + 2 * new as usize)?;
-        self.round.gather(&mut self.next)?;
+        self.move_on(states, new)?;
         self.round.extend(tree);
         ledger.enter(states as u64, tally, new);
         Ok(())
     }
 
-    /// Fills the store and the levels from a tree, taking only the steps that are its edges.
+    /// Fills the store and the frontier from a tree, taking only the steps that are its edges.
     fn retrace(&mut self, tree: &StateTree) -> Result<(), Halt> {
         let (words, mut start) = (self.job.engine.layout().words, 0);
         let mut remaining = tree.edges().peekable();
         while start < tree.expanded() {
-            self.advance(start);
-            let end = self
-                .level_end()
-                .min(tree.expanded())
-                .min(start + self.round.capacity(u64::MAX, 1.0) as u64);
+            let end = start + self.next_states(u64::MAX, tree.expanded() - start) as u64;
             let edges: Vec<TreeEdge> =
                 std::iter::from_fn(|| remaining.next_if(|edge| edge.parent < end)).collect();
-            let records = &self.level[(start - self.first) as usize * (words + 1)..];
+            let records = self.frontier.oldest();
             self.round.expand((end - start) as usize, |stepper, range, found| {
                 follow(stepper, &edges, start, range, records, words, found)
             })?;
@@ -151,7 +134,7 @@ impl<'a> Horizontal<'a> {
                 )
                 .into());
             }
-            self.round.gather(&mut self.next)?;
+            self.move_on((end - start) as usize, edges.len() as u64)?;
             self.ticker.tick(|| {
                 format!("resuming: {} of {} states", HumanCount(end), HumanCount(tree.states()))
             });
@@ -163,14 +146,13 @@ impl<'a> Horizontal<'a> {
     /// The store, and the bytes that the scan held.
     pub fn finish(self) -> (Vec<Shard>, usize) {
         let shards = self.round.into_shards();
-        let bytes =
-            shards.iter().map(Shard::bytes).sum::<usize>() + self.level.bytes() + self.next.bytes();
+        let bytes = shards.iter().map(Shard::bytes).sum::<usize>() + self.frontier.bytes();
         (shards, bytes)
     }
 }
 
 /// Takes the edges out of a range of `records`, the first of which is state number `start`.
-fn follow(
+pub fn follow(
     stepper: &mut dyn Stepper,
     edges: &[TreeEdge],
     start: u64,

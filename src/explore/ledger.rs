@@ -79,6 +79,7 @@ impl Snapshot {
         (marks.len(), fired.len()) == (start.marks.len(), start.fired.len())
             && (counts.states, counts.expanded) == (self.tree.states(), self.tree.expanded())
             && (level_start.expanded..=level_start.states).contains(&counts.expanded)
+            && level_start.states <= counts.states
             && counts.transitions.max(counts.deadlocks).max(level_start.depth) < u64::MAX / 2
             && marks.iter().flatten().all(in_tree)
             && self.ledger.first_unsafe(model).is_none()
@@ -156,6 +157,15 @@ impl Ledger {
         if new_states > 0 {
             self.counts.depth = self.level_start.depth + 1;
         }
+    }
+
+    /// True if a level has just been expanded whole.
+    pub fn begin_level_if_due(&mut self) -> bool {
+        let is_due = self.counts.expanded == self.level_start.states;
+        if is_due {
+            self.level_start = self.counts;
+        }
+        is_due
     }
 
     pub fn first_unsafe(&self, model: &Model) -> Option<Mark> {

@@ -3,6 +3,8 @@
 mod budget;
 mod cluster;
 mod crew;
+mod descent;
+mod frontier;
 mod horizontal;
 mod ledger;
 mod pages;
@@ -19,6 +21,7 @@ mod unbounded;
 mod vertical;
 
 pub use cluster::{Cluster, JoinFailure, Member};
+pub use descent::{Descent, Findings, ListedDescent};
 pub use ledger::{Ledger, Snapshot};
 pub use settings::{Limits, Progress, Scan, Settings};
 pub use space::{StateGraph, StateSpace};
@@ -45,7 +48,7 @@ pub struct ScanCost {
     pub transitions: u64,
     pub time: Duration,
     pub bytes: u64,
-    /// A large vertical scan does not learn the depth.
+    /// A vertical scan learns the depth from a horizontal one, which a limit may cut short.
     pub knows_depth: bool,
 }
 
@@ -63,13 +66,27 @@ impl ScanCost {
     }
 }
 
-/// Where a horizontal scan keeps its work.
+/// What a run goes on from.
+#[derive(Clone)]
+pub struct Work {
+    /// The horizontal scan, which may not have begun.
+    pub snapshot: Snapshot,
+    pub descent: Option<ListedDescent>,
+}
+
+impl From<Snapshot> for Work {
+    fn from(snapshot: Snapshot) -> Self {
+        Self { snapshot, descent: None }
+    }
+}
+
+/// Where a scan keeps its work.
 pub trait Checkpoints {
     /// Asked after each round.
     fn is_due(&mut self) -> bool;
 
     /// Also called when a limit ends the scan.
-    fn save(&mut self, snapshot: &Snapshot);
+    fn save(&mut self, snapshot: &Snapshot, descent: Option<&Descent<'_>>);
 }
 
 pub struct NoCheckpoints;
@@ -79,28 +96,31 @@ impl Checkpoints for NoCheckpoints {
         false
     }
 
-    fn save(&mut self, _: &Snapshot) {}
+    fn save(&mut self, _: &Snapshot, _: Option<&Descent<'_>>) {}
 }
 
 pub fn explore(model: &Model, settings: &Settings) -> Exploration {
     explore_from(model, settings, None, &mut NoCheckpoints)
 }
 
-/// Only a horizontal scan resumes and saves.
 pub fn explore_from(
     model: &Model,
     settings: &Settings,
-    mut resumed: Option<Snapshot>,
+    mut resumed: Option<Work>,
     checkpoints: &mut dyn Checkpoints,
 ) -> Exploration {
-    scan_with(model, settings, |job, start| match settings.scan {
-        Scan::Horizontal => {
-            // After an overflow the snapshot is still whole, so the wider engine goes on from it.
-            let snapshot = resumed.get_or_insert_with(|| start.clone());
-            Ok(scans::horizontal_from(job, snapshot, checkpoints, |_| false)?.conclude(job))
+    scan_with(model, settings, |job, start| {
+        // After an overflow the work is still whole, so the wider engine goes on from it.
+        let work = resumed.get_or_insert_with(|| start.clone().into());
+        match settings.scan {
+            Scan::Horizontal => {
+                work.descent = None;
+                Ok(scans::horizontal_from(job, &mut work.snapshot, checkpoints, |_| false)?
+                    .conclude(job))
+            }
+            Scan::Vertical => scans::vertical(job, start, work, checkpoints),
+            Scan::Both => scans::both(job, start, work, checkpoints),
         }
-        Scan::Vertical => scans::vertical(job, start),
-        Scan::Both => scans::both(job, start),
     })
 }
 

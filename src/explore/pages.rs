@@ -59,10 +59,15 @@ impl<T: Pod> Pages<T> {
         Ok(())
     }
 
+    /// Keeps the memory.
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
     /// Makes the next level the current one, and the current one's memory the next's.
     pub fn recycle(current: &mut Self, next: &mut Self) {
         std::mem::swap(current, next);
-        next.len = 0;
+        next.clear();
         // Past its widest level, a scan needs the memory for its store.
         if next.touched > Self::cost(current.len) + (8 << 20) {
             *next = Self::default();

@@ -16,13 +16,16 @@ use super::budget::Budget;
 use super::crew::Crew;
 use super::ledger::{Mark, Tally};
 use super::pages::Pages;
-use super::store::{Shard, scatter, shards_for, successor_bytes};
+use super::store::{Shard, scatter, successor_bytes};
 use crate::engine::{Engine, NO_ORIGIN, Stepper, Successors, source_and_step, unrolled};
 use crate::model::{StateTree, StepId, Stop};
 
 /// The most states in a chunk, and chunks in a round for each thread.
 const CHUNK_STATES: usize = 1024;
 const CHUNKS_A_THREAD: usize = 16;
+
+/// A chunk's successors should take about this much, so that they stay in the cache.
+const CHUNK_BYTES: usize = 64 << 10;
 
 /// Fewer steps than this are not worth waking a thread for. Unit tests share out small nets too.
 const PARALLEL_FROM: usize = if cfg!(test) { 64 } else { 8192 };
@@ -72,6 +75,8 @@ struct Keeper {
 pub struct Round<'a> {
     words: usize,
     most_steps: usize,
+    /// Follows the successors that states have lately had.
+    chunk_states: usize,
     budget: &'a Budget<'a>,
     crew: Crew,
     hands: Vec<Hand<'a>>,
@@ -84,7 +89,7 @@ pub struct Round<'a> {
 
 impl<'a> Round<'a> {
     pub fn new(engine: &'a dyn Engine, threads: usize, budget: &'a Budget<'a>) -> Self {
-        let (words, shards) = (engine.layout().words, shards_for(threads));
+        let (words, shards) = (engine.layout().words, threads.max(2));
         let hand = |_| Hand {
             stepper: engine.stepper(),
             chunks: Vec::new(),
@@ -94,7 +99,7 @@ impl<'a> Round<'a> {
             collected: Vec::new(),
         };
         let keeper = |_| Keeper {
-            shard: Shard::new(words),
+            shard: Shard::new(engine.layout(), shards),
             fresh: Vec::new(),
             bounds: Vec::new(),
             latest: Vec::new(),
@@ -102,6 +107,7 @@ impl<'a> Round<'a> {
         Self {
             words,
             most_steps: engine.most_steps().max(1),
+            chunk_states: CHUNK_STATES / 16,
             budget,
             crew: Crew::new(threads),
             hands: (0..threads).map(hand).collect(),
@@ -115,7 +121,7 @@ impl<'a> Round<'a> {
     /// is 1 where all its successors stay in this process.
     pub fn capacity(&self, room: u64, scale: f64) -> usize {
         let by_memory = self.budget.scratch() / successor_bytes(self.words) / self.most_steps;
-        let usual = by_memory.min(CHUNK_STATES * CHUNKS_A_THREAD * self.hands.len());
+        let usual = by_memory.min(self.chunk_states * CHUNKS_A_THREAD * self.hands.len());
         let by_room = usize::try_from(room).unwrap_or(usize::MAX) / self.most_steps;
         ((usual as f64 * scale) as usize).min(by_room).max(1)
     }
@@ -160,7 +166,7 @@ impl<'a> Round<'a> {
             if states * self.most_steps < PARALLEL_FROM { 1 } else { self.hands.len().min(states) };
         let pieces = if self.busy == 1 { 1 } else { self.busy * CHUNKS_A_THREAD };
         let size =
-            (states / pieces).max(PARALLEL_FROM / 4 / self.most_steps).clamp(1, CHUNK_STATES);
+            (states / pieces).max(PARALLEL_FROM / 4 / self.most_steps).clamp(1, self.chunk_states);
         let (budget, chunks, stopped) = (self.budget, states.div_ceil(size), OnceLock::new());
         let hands = &mut self.hands[..self.busy];
         hands.iter_mut().for_each(|hand| hand.used = 0);
@@ -187,7 +193,11 @@ impl<'a> Round<'a> {
                 .enumerate()
                 .for_each(|(place, chunk)| self.order[chunk.index] = (owner, place));
         }
-        stopped.into_inner().map_or(Ok(()), Err)
+        stopped.into_inner().map_or(Ok(()), Err)?;
+        let bytes: usize = self.chunks().map(|chunk| 8 * chunk.found.records.len()).sum();
+        let fitting = CHUNK_BYTES * states / bytes.max(1);
+        self.chunk_states = fitting.min(2 * self.chunk_states).clamp(16, CHUNK_STATES);
+        Ok(())
     }
 
     pub fn chunks(&self) -> impl Iterator<Item = &Chunk> {

@@ -3,17 +3,17 @@
 use std::time::Instant;
 
 use super::budget::Budget;
+use super::descent::{Descent, Findings};
 use super::horizontal::Horizontal;
 use super::ledger::{Ledger, Snapshot};
 use super::store::{Shard, same_states};
 use super::unbounded::PumpWatch;
 use super::vertical::{Survey, survey};
-use super::{Checkpoints, Exploration, Halt, Job, Limits, NoCheckpoints, Scan, ScanCost, Settings};
+use super::{
+    Checkpoints, Exploration, Halt, Job, Limits, NoCheckpoints, Scan, ScanCost, Settings, Work,
+};
 use crate::engine::Overflow;
 use crate::model::{Counts, StateTree, Stop};
-
-/// Up to this many states, a vertical scan is followed by a whole horizontal one for the depth.
-const DEPTH_UP_TO: u64 = 1_000_000;
 
 /// The states in which a pump is looked for before a vertical scan, which could not see one.
 const PUMP_PROBE: u64 = 4096;
@@ -63,7 +63,7 @@ pub fn horizontal_from(
     let stop = stop_of(scan.run(snapshot, checkpoints, enough).err())?;
     let (shards, bytes) = scan.finish();
     if stop.is_limit() {
-        checkpoints.save(snapshot);
+        checkpoints.save(snapshot, None);
     }
     let tree_bytes: usize = snapshot.tree.bytes().map(<[u8]>::len).sum();
     let cost = ScanCost::new(Scan::Horizontal, snapshot.ledger.counts, started, bytes + tree_bytes);
@@ -76,21 +76,32 @@ pub fn whole_horizontal(job: &Job, start: &Snapshot) -> Result<Levels, Overflow>
     horizontal(job, start, |_| false)
 }
 
-fn timed_survey(job: &Job, start: &Snapshot) -> Result<(Survey, Stop, ScanCost), Overflow> {
+fn timed_survey(
+    job: &Job,
+    start: &Snapshot,
+    work: &mut Work,
+    checkpoints: &mut dyn Checkpoints,
+) -> Result<(Survey, Stop, ScanCost), Overflow> {
     let started = Instant::now();
-    let mut found = survey(job, &Budget::new(&job.settings.limits), start.ledger.fired.len());
-    found
-        .flagged
-        .iter_mut()
-        .zip(&start.ledger.marks)
-        .for_each(|(flagged, mark)| *flagged |= mark.is_some());
-    found
-        .fired
-        .iter_mut()
-        .zip(&start.ledger.fired)
-        .for_each(|(fired, initially)| *fired |= initially);
-    let cost = ScanCost::new(Scan::Vertical, found.counts, started, found.bytes);
+    let mut found = survey(job, &Budget::new(&job.settings.limits), work, checkpoints);
+    let Findings { counts, flagged, fired } = &mut found.findings;
+    flagged.iter_mut().zip(marked(&start.ledger)).for_each(|(all, initially)| *all |= initially);
+    fired.iter_mut().zip(&start.ledger.fired).for_each(|(all, initially)| *all |= initially);
+    let cost = ScanCost::new(Scan::Vertical, *counts, started, found.bytes);
     stop_of(found.halt.take()).map(|stop| (found, stop, cost))
+}
+
+/// Saves a horizontal scan together with the vertical one that has finished before it.
+struct After<'a>(Descent<'a>, &'a mut dyn Checkpoints);
+
+impl Checkpoints for After<'_> {
+    fn is_due(&mut self) -> bool {
+        self.1.is_due()
+    }
+
+    fn save(&mut self, snapshot: &Snapshot, _: Option<&Descent<'_>>) {
+        self.1.save(snapshot, Some(&self.0));
+    }
 }
 
 fn with_state_limit(settings: &Settings, states: Option<u64>) -> Settings {
@@ -101,7 +112,7 @@ fn marked(ledger: &Ledger) -> impl Iterator<Item = bool> {
     ledger.marks.iter().map(Option::is_some)
 }
 
-fn agree(found: &Survey, ledger: &Ledger) -> bool {
+fn agree(found: &Findings, ledger: &Ledger) -> bool {
     Counts { depth: ledger.counts.depth, ..found.counts } == ledger.counts
         && found.fired == ledger.fired
         && marked(ledger).eq(found.flagged.iter().copied())
@@ -111,8 +122,13 @@ fn disagreement() -> Stop {
     Stop::Fault("internal fault: the horizontal and vertical scans differ".to_owned())
 }
 
-/// A vertical scan, then as much of a horizontal one as the shortest traces and the tree need.
-pub fn vertical(job: &Job, start: &Snapshot) -> Result<Exploration, Overflow> {
+/// A vertical scan, then a horizontal one for the depth, the shortest traces and the tree.
+pub fn vertical(
+    job: &Job,
+    start: &Snapshot,
+    work: &mut Work,
+    checkpoints: &mut dyn Checkpoints,
+) -> Result<Exploration, Overflow> {
     if PumpWatch::new(job.model).may_find_any() {
         let probe = whole_horizontal(
             &Job { settings: &with_state_limit(job.settings, Some(PUMP_PROBE)), ..*job },
@@ -122,75 +138,99 @@ pub fn vertical(job: &Job, start: &Snapshot) -> Result<Exploration, Overflow> {
             return Ok(probe.conclude(job));
         }
     }
-    let (mut found, stop, cost) = timed_survey(job, start)?;
-    found.shards.clear();
+    let (Survey { findings: found, shards, .. }, stop, cost) =
+        timed_survey(job, start, work, checkpoints)?;
+    drop(shards);
     let hazard = (0..found.flagged.len())
         .find(|&property| found.flagged[property] && job.is_safety(property));
-    let needs_all =
-        job.settings.wants_tree || stop == Stop::Complete && found.counts.states <= DEPTH_UP_TO;
-    let traced = |ledger: &Ledger| {
+    let is_traced = |ledger: &Ledger| {
         marked(ledger).zip(&found.flagged).all(|(marked, &flagged)| marked || !flagged)
     };
-
-    let mut exploration = if let Some(hazard) = hazard {
-        // A limit on states must not hide an accident that has been seen.
-        let mut levels = whole_horizontal(
-            &Job { settings: &with_state_limit(job.settings, None), ..*job },
-            start,
-        )?;
-        if levels.stop == Stop::Complete {
-            levels.stop = disagreement();
-        } else if levels.stop.is_limit() {
-            let name = &job.model.properties()[hazard].name;
-            levels.stop = Stop::Fault(format!(
-                "the vertical scan met a step that breaks {name}, but a limit ended the search for its shortest trace"
-            ));
-        }
-        levels.conclude(job)
-    } else if needs_all {
-        let mut levels = whole_horizontal(job, start)?;
-        if stop == Stop::Complete
-            && !levels.stop.is_limit()
-            && !(levels.stop == stop && agree(&found, &levels.snapshot.ledger))
-        {
-            levels.stop = disagreement();
-        }
-        levels.conclude(job)
+    let needs_levels = job.settings.wants_tree || hazard.is_some();
+    let mut levels = if let Some(hazard) = hazard {
+        shortest_accident(job, hazard, work, checkpoints)?
+    } else if stop == Stop::Complete {
+        let layout = job.engine.layout();
+        let finished = Descent { findings: &found, layout, open: &[], shards: Vec::new() };
+        work.descent = Some(finished.listed());
+        horizontal_from(job, &mut work.snapshot, &mut After(finished, checkpoints), |_| false)?
     } else {
-        let mut levels = horizontal(job, start, traced)?;
-        if levels.stop != Stop::Complete && (stop == Stop::Complete || !levels.stop.is_limit()) {
-            levels.conclude(job)
-        } else {
-            let confirmed = stop != Stop::Complete
-                || marked(&levels.snapshot.ledger).eq(found.flagged.iter().copied());
-            levels.stop = if confirmed { stop } else { disagreement() };
-            levels.snapshot.ledger.fired = found.fired;
-            let mut exploration = levels.conclude(job);
-            (exploration.outcome.counts, exploration.tree) = (found.counts, StateTree::default());
-            return Ok(Exploration { scans: vec![cost], ..exploration });
-        }
+        horizontal(job, start, |ledger| !needs_levels && is_traced(ledger))?
     };
-    exploration.scans = vec![ScanCost { knows_depth: true, ..cost }];
-    Ok(exploration)
+
+    let ledger = &levels.snapshot.ledger;
+    let is_cut_short = levels.stop.is_limit();
+    let stands_alone = if stop == Stop::Complete {
+        is_cut_short && is_traced(ledger)
+    } else {
+        is_cut_short || levels.stop == Stop::Complete
+    };
+    if stands_alone && !needs_levels {
+        let is_confirmed =
+            stop != Stop::Complete || marked(ledger).eq(found.flagged.iter().copied());
+        levels.stop = if is_confirmed { stop } else { disagreement() };
+        levels.snapshot.ledger.fired = found.fired;
+        let mut exploration = levels.conclude(job);
+        (exploration.outcome.counts, exploration.tree) = (found.counts, StateTree::default());
+        return Ok(Exploration { scans: vec![cost], ..exploration });
+    }
+    if stop == Stop::Complete && !is_cut_short && !(levels.stop == stop && agree(&found, ledger)) {
+        levels.stop = disagreement();
+    }
+    Ok(Exploration { scans: vec![ScanCost { knows_depth: true, ..cost }], ..levels.conclude(job) })
+}
+
+/// The horizontal scan that follows a vertical one which met a step that breaks a safety property.
+fn shortest_accident(
+    job: &Job,
+    hazard: usize,
+    work: &mut Work,
+    checkpoints: &mut dyn Checkpoints,
+) -> Result<Levels, Overflow> {
+    // A limit on states must not hide an accident that has been seen.
+    let job = &Job { settings: &with_state_limit(job.settings, None), ..*job };
+    let mut levels = horizontal_from(job, &mut work.snapshot, checkpoints, |_| false)?;
+    if levels.stop == Stop::Complete {
+        levels.stop = disagreement();
+    } else if levels.stop.is_limit() {
+        let name = &job.model.properties()[hazard].name;
+        levels.stop = Stop::Fault(format!(
+            "the vertical scan met a step that breaks {name}, but a limit ended the search for its shortest trace"
+        ));
+    }
+    Ok(levels)
 }
 
 /// Each scan in turn. Only if they end alike, with the very same states, does the result stand.
-pub fn both(job: &Job, start: &Snapshot) -> Result<Exploration, Overflow> {
-    let mut levels = whole_horizontal(job, start)?;
-    if levels.stop != Stop::Complete && levels.stop != Stop::Unsafe {
+pub fn both(
+    job: &Job,
+    start: &Snapshot,
+    work: &mut Work,
+    checkpoints: &mut dyn Checkpoints,
+) -> Result<Exploration, Overflow> {
+    let mut levels = horizontal_from(job, &mut work.snapshot, checkpoints, |_| false)?;
+    if levels.stop == Stop::Unsafe {
+        *work = start.clone().into();
+        let (_, _, cost) = timed_survey(job, start, work, &mut NoCheckpoints)?;
+        let mut exploration = levels.conclude(job);
+        exploration.scans.push(cost);
+        return Ok(exploration);
+    } else if levels.stop != Stop::Complete {
         return Ok(levels.conclude(job));
     }
-    let (found, stop, cost) = timed_survey(job, start)?;
-    if levels.stop == Stop::Complete {
-        let same = || {
-            agree(&found, &levels.snapshot.ledger)
-                && same_states(job.settings.threads, &levels.shards, &found.shards)
-        };
-        if stop.is_limit() {
-            levels.stop = stop;
-        } else if stop != Stop::Complete || !same() {
-            levels.stop = disagreement();
-        }
+    // A finished descent has kept no states to compare.
+    work.descent.take_if(|descent| descent.findings.open() == 0);
+    work.snapshot.tree = std::mem::take(&mut levels.snapshot.tree);
+    let (found, stop, cost) = timed_survey(job, start, work, checkpoints)?;
+    levels.snapshot.tree = std::mem::take(&mut work.snapshot.tree);
+    let is_same = || {
+        agree(&found.findings, &levels.snapshot.ledger)
+            && same_states(job.settings.threads, &levels.shards, &found.shards)
+    };
+    if stop.is_limit() {
+        levels.stop = stop;
+    } else if stop != Stop::Complete || !is_same() {
+        levels.stop = disagreement();
     }
     let mut exploration = levels.conclude(job);
     exploration.scans.push(cost);

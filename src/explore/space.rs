@@ -7,9 +7,9 @@ use indicatif::HumanCount;
 use super::budget::{Budget, Ticker};
 use super::crew::Crew;
 use super::pages::Pages;
-use super::store::Shard;
+use super::store::Numbered;
 use super::{Halt, Settings, with_wide_enough_engine};
-use crate::engine::{Engine, Judging, NO_ORIGIN, Stepper, Successors};
+use crate::engine::{Engine, Judging, NO_ORIGIN, Stepper, Successors, source_and_step};
 use crate::interpreter::Interpreter;
 use crate::model::{Condition, Model, State, StateTree, StepId, Stop, TreeEdge};
 
@@ -20,7 +20,7 @@ const PIECES: usize = 128;
 pub struct StateSpace<'a> {
     model: &'a Model,
     engine: Box<dyn Engine + 'a>,
-    store: Shard,
+    store: Numbered,
     threads: usize,
 }
 
@@ -29,6 +29,7 @@ pub struct StateGraph {
     pieces: Vec<Piece>,
 }
 
+#[derive(Default)]
 struct Piece {
     /// Where each state's targets begin, and where the last one's end.
     bounds: Vec<u32>,
@@ -56,7 +57,7 @@ impl<'a> StateSpace<'a> {
                 Err(Halt::Overflow(overflow)) => Err(overflow),
             }
         })?;
-        let store = Shard::of(engine.layout().words, states?, &budget)?;
+        let store = Numbered::of(engine.layout().words, states?, &budget)?;
         Ok(Self { model, engine, store, threads: settings.threads })
     }
 
@@ -66,8 +67,7 @@ impl<'a> StateSpace<'a> {
 
     #[inline]
     fn packed(&self, state: usize) -> &[u64] {
-        let words = self.engine.layout().words;
-        &self.store.states()[state * words..][..words]
+        self.store.state(state)
     }
 
     #[inline]
@@ -111,7 +111,10 @@ impl<'a> StateSpace<'a> {
     /// The tree must have been complete.
     pub fn graph(&self, settings: &Settings) -> Result<StateGraph, Stop> {
         let (budget, mut ticker) = (Budget::new(&settings.limits), Ticker::new(&settings.progress));
-        let mut pieces: Vec<Piece> = Vec::new();
+        let mut crew = Crew::new(settings.threads);
+        let mut tools: Vec<_> =
+            (0..settings.threads).map(|_| (self.engine.stepper(), Successors::default())).collect();
+        let mut pieces = Vec::new();
         for start in (0..self.len()).step_by(PIECE * PIECES) {
             ticker.tick(|| {
                 format!(
@@ -121,55 +124,62 @@ impl<'a> StateSpace<'a> {
                 )
             });
             let starts = (start..self.len().min(start + PIECE * PIECES)).step_by(PIECE);
-            for piece in
-                crate::parallel::map(settings.threads, starts, |start| self.piece(start, &budget))
-            {
+            let mut made: Vec<_> = starts.map(|start| (start, Ok(Piece::default()))).collect();
+            let hands = tools.len().min(made.len());
+            crew.share(&mut tools[..hands], made.iter_mut(), |(stepper, found), (start, piece)| {
+                *piece = self.piece(*start, &mut **stepper, found, &budget);
+            });
+            for (_, piece) in made {
                 pieces.push(piece?);
             }
         }
         Ok(StateGraph { pieces })
     }
 
-    fn piece(&self, start: usize, budget: &Budget) -> Result<Piece, Stop> {
+    fn piece(
+        &self,
+        start: usize,
+        stepper: &mut dyn Stepper,
+        found: &mut Successors,
+        budget: &Budget,
+    ) -> Result<Piece, Stop> {
         budget.check()?;
         let (words, end) = (self.engine.layout().words, self.len().min(start + PIECE));
-        let (mut stepper, mut found) = (self.engine.stepper(), Successors::default());
-        let (mut record, mut loops, mut ends) =
-            (vec![NO_ORIGIN; words + 1], Vec::new(), Vec::new());
-        for state in start..end {
-            let returns = found.self_loops;
+        let mut records = vec![NO_ORIGIN; (end - start) * (words + 1)];
+        for (state, record) in (start..end).zip(records.chunks_exact_mut(words + 1)) {
             record[..words].copy_from_slice(self.packed(state));
-            stepper.expand(&record, &mut found);
-            loops.push(found.self_loops > returns);
-            ends.push(found.records.len() / (words + 1));
         }
-        let open = || Stop::Fault("internal fault: a step leaves the explored states".to_owned());
-        if found.overflow.is_some() {
-            return Err(open());
-        }
+        found.clear();
+        stepper.expand(&records, found);
         budget.claim(4 * (found.records.len() / (words + 1)) + 9 * PIECE)?;
-        let reached = |position: usize| {
-            found.records.get(position * (words + 1)..).and_then(|record| record.get(..words))
-        };
-        let (mut piece, mut own, mut position) =
-            (Piece { bounds: vec![0], targets: Vec::new() }, Vec::new(), 0);
-        for (state, (end, returns)) in (start..).zip(ends.into_iter().zip(loops)) {
-            own.extend(returns.then_some(state as u32));
-            while position < end {
-                reached(position + 16).inspect(|later| self.store.prefetch(later));
-                own.push(
-                    reached(position).and_then(|target| self.store.find(target)).ok_or_else(open)?
-                        as u32,
-                );
-                position += 1;
-            }
-            own.sort_unstable();
-            own.dedup();
-            piece.targets.append(&mut own);
-            piece.bounds.push(piece.targets.len() as u32);
+        let numbers = self.store.numbers(&found.records).filter(|_| found.overflow.is_none());
+        let open = || Stop::Fault("internal fault: a step leaves the explored states".to_owned());
+        let numbers = numbers.ok_or_else(open)?;
+        let mut counts = vec![0; end - start];
+        for record in found.records.chunks_exact(words + 1) {
+            counts[source_and_step(record[words]).0] += 1;
         }
-        piece.targets.shrink_to_fit();
+        let targets = Vec::with_capacity(numbers.len() + counts.len());
+        let (mut piece, mut later) = (Piece { bounds: vec![0], targets }, &numbers[..]);
+        for (state, (count, &returns)) in (start..).zip(counts.into_iter().zip(&found.returns)) {
+            let (first, own) = (piece.targets.len(), later.split_off(..count).unwrap_or_default());
+            piece.targets.extend(own.iter().copied().chain(returns.then_some(state as u32)));
+            piece.close(first);
+        }
         Ok(piece)
+    }
+}
+
+impl Piece {
+    /// Ends the state whose targets begin at `first`.
+    fn close(&mut self, first: usize) {
+        self.targets[first..].sort_unstable();
+        if !self.targets[first..].is_sorted_by(|one, other| one < other) {
+            let mut own = self.targets.split_off(first);
+            own.dedup();
+            self.targets.append(&mut own);
+        }
+        self.bounds.push(self.targets.len() as u32);
     }
 }
 

@@ -61,9 +61,7 @@ fn maxima(shard: &Shard, planes: &[Vec<u64>]) -> TokenMaxima {
         }
         found
     };
-    shard
-        .states()
-        .chunks_exact(planes.len())
-        .map(of_state)
-        .fold(TokenMaxima::default(), TokenMaxima::max)
+    let mut most = TokenMaxima::default();
+    shard.for_each(|state| most = most.max(of_state(state)));
+    most
 }

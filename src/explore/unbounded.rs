@@ -39,19 +39,18 @@ impl<'a> PumpWatch<'a> {
         self.net.is_some()
     }
 
-    /// Now and then, searches the way to a full marking of a level for a pump. `number` gives the
-    /// number of the state in a record at a position.
-    pub fn look(
+    /// Now and then, searches the way to a full marking among a level's `count` records for a pump.
+    /// `number` gives the number of the state in a record at a position.
+    pub fn look<'r>(
         &mut self,
         layout: &Layout,
-        level: &[u64],
+        (records, count): (impl Iterator<Item = &'r [u64]>, usize),
         tree: &StateTree,
         number: impl Fn(usize, &[u64]) -> u64,
     ) -> Result<(), Stop> {
         let Some(net) = self.net.filter(|_| tree.states() >= self.due) else { return Ok(()) };
         self.due = tree.states() + tree.states() / 2;
-        let records = level.chunks_exact(layout.stride());
-        let stretch = records.len().div_ceil(SAMPLES).max(1);
+        let stretch = count.div_ceil(SAMPLES).max(1);
         let tokens =
             |record| layout.fields.iter().map(|field| u64::from(field.read(record))).sum::<u64>();
         let fullest = records

@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 
 use crate::certificate::{INDUCTION_FILE, MANIFEST_FILE, STATES_FILE};
 use crate::check::Checking;
-use crate::explore::{Limits, NoCheckpoints, Settings};
+use crate::explore::{Limits, NoCheckpoints, Scan, Settings};
 use crate::format::trace::{Order, Script, Vocabulary};
 use crate::format::{dot, fpn, hosts, mcc, pnml};
 use crate::load::{Request, load};
@@ -91,6 +91,7 @@ const TARGETS: &[(&str, &str, Run)] = &[
     ("signers", "tests/fixtures/allowed_signers", signers),
     ("first_checkpoint", "tests/fixtures/checkpoint-1/checkpoint.bin", resumed),
     ("checkpoint", "tests/fixtures/checkpoint-2/checkpoint.bin", resumed),
+    ("vertical_checkpoint", "tests/fixtures/checkpoint-2-vertical/checkpoint.bin", resumed),
 ];
 
 fn target(name: &str) -> (Vec<u8>, Run) {
@@ -300,9 +301,15 @@ fn resumed(data: &[u8]) -> bool {
     });
     let body = &data[..data.len().saturating_sub(32)];
     let saved = Saved::read(&[body, &Sha256::digest(body)].concat(), &LOADED);
-    let go_on = |Saved { snapshot, earlier }| {
+    let go_on = |Saved { work, earlier }| {
         let model = earlier.as_ref().map_or(&LOADED.model, |earlier| &earlier.model);
-        analysis::prove_from(model, &settings(), Some(snapshot), &mut NoCheckpoints)
+        let scan = if work.descent.is_some() { Scan::Vertical } else { Scan::Horizontal };
+        analysis::prove_from(
+            model,
+            &Settings { scan, ..settings() },
+            Some(work),
+            &mut NoCheckpoints,
+        )
     };
     saved.map(go_on).is_ok()
 }

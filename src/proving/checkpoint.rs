@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::checkpoint_file::{Head, Saved};
-use crate::explore::{Checkpoints, Snapshot};
+use crate::explore::{Checkpoints, Descent, Scan, Snapshot};
 use crate::load::Loaded;
 use crate::output::{DRAFT_PREFIX, write_file};
 use crate::report::text::counted;
@@ -43,6 +43,7 @@ impl<'a> CheckpointFolder<'a> {
     pub fn open(
         saving: &Saving,
         loaded: &Loaded,
+        scan: Scan,
         note: &dyn Fn(&str),
         warn: &'a dyn Fn(&Error),
     ) -> Result<(Self, Option<Saved>)> {
@@ -62,8 +63,19 @@ impl<'a> CheckpointFolder<'a> {
                 let _ = std::fs::remove_file(entry.path());
             }
         }
-        let held = found.as_ref().map(|saved| saved.snapshot.tree.states());
-        match (held.map(|states| counted(states, "state")), saving.resumes) {
+        let held = found.as_ref().map(|Saved { work, .. }| {
+            let vertical = work.descent.as_ref().map_or(0, |kept| kept.findings.counts.states);
+            (work.snapshot.tree.states(), vertical)
+        });
+        let (horizontal, vertical) = held.unwrap_or_default();
+        let most = horizontal.max(vertical);
+        match (held.map(|_| counted(most, "state")), saving.resumes) {
+            (Some(states), true) if scan == Scan::Horizontal && vertical > horizontal => {
+                note(&format!(
+                    "the checkpoint's {states} are of a vertical scan, which --scan vertical \
+                     would go on with. It is kept until this run has more"
+                ))
+            }
             (Some(states), true) => note(&format!("resuming from {states}")),
             (Some(states), false) => note(&format!(
                 "starting afresh; --resume would go on from {states}. That checkpoint is kept \
@@ -80,7 +92,7 @@ impl<'a> CheckpointFolder<'a> {
         let folder = Self {
             file,
             head: Head::of(loaded, earlier),
-            to_beat: held.filter(|_| !saving.resumes).unwrap_or(0),
+            to_beat: if scan == Scan::Horizontal { most } else { horizontal + vertical },
             interval: saving.interval,
             started,
             due: started,
@@ -104,15 +116,17 @@ impl Checkpoints for CheckpointFolder<'_> {
         Instant::now() >= self.due
     }
 
-    fn save(&mut self, snapshot: &Snapshot) {
-        if snapshot.tree.states() < self.to_beat {
+    fn save(&mut self, snapshot: &Snapshot, descent: Option<&Descent<'_>>) {
+        let vertical = descent.map_or(0, |descent| descent.findings.counts.states);
+        if snapshot.tree.states() + vertical < self.to_beat {
             return;
         }
         let folder = self.file.parent().unwrap_or(Path::new("."));
         let made =
             std::fs::create_dir_all(folder).map_err(|cause| Error::io("write", folder, &cause));
-        let failure =
-            made.and_then(|()| write_file(&self.file, |out| self.head.write(out, snapshot))).err();
+        let failure = made
+            .and_then(|()| write_file(&self.file, |out| self.head.write(out, snapshot, descent)))
+            .err();
         failure.iter().filter(|_| self.failure.is_none()).for_each(self.warn);
         self.failure = failure;
         let usual =

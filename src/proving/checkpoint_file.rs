@@ -1,4 +1,5 @@
-//! `checkpoint.bin`: the nets, a horizontal scan's ledger and its state tree, under one checksum.
+//! `checkpoint.bin`: the nets, a horizontal scan's ledger, a vertical scan's findings and states if
+//! there is one, and the state tree, under one checksum.
 
 use std::io::{self, Write};
 
@@ -8,7 +9,8 @@ use sha2::{Digest, Sha256};
 use super::fingerprint::{Fingerprint, fingerprint};
 use crate::certificate::EDITION;
 use crate::certificate::nets::FlatNets;
-use crate::explore::{Ledger, Snapshot};
+use crate::engine::Layout;
+use crate::explore::{Descent, Findings, Ledger, ListedDescent, Snapshot, Work};
 use crate::format::binary;
 use crate::load::Loaded;
 use crate::model::{Model, StateTree};
@@ -49,14 +51,22 @@ impl Head {
         }
     }
 
-    pub fn write(&self, out: &mut dyn Write, snapshot: &Snapshot) -> io::Result<()> {
-        let head =
-            [MAGIC, &VERSION.to_le_bytes(), &binary::encode(&(self, &snapshot.ledger))].concat();
+    pub fn write(
+        &self,
+        out: &mut dyn Write,
+        snapshot: &Snapshot,
+        descent: Option<&Descent<'_>>,
+    ) -> io::Result<()> {
         let mut checksum = Sha256::new();
-        for piece in std::iter::once(&head[..]).chain(snapshot.tree.bytes()) {
+        let mut put = |piece: &[u8]| {
             checksum.update(piece);
-            out.write_all(piece)?;
-        }
+            out.write_all(piece)
+        };
+        let vertical = descent.map(|descent| (descent.findings, descent.layout, descent.words()));
+        let head = binary::encode(&(self, &snapshot.ledger, vertical));
+        put(&[MAGIC, &VERSION.to_le_bytes(), &head].concat())?;
+        descent.map_or(Ok(()), |descent| descent.write(&mut put))?;
+        snapshot.tree.bytes().try_for_each(put)?;
         out.write_all(&checksum.finalize())
     }
 
@@ -100,7 +110,7 @@ fn first_nets(held: &Fingerprint, loaded: &Loaded) -> Result<Option<EarlierNets>
 
 /// The work that a checkpoint holds.
 pub struct Saved {
-    pub snapshot: Snapshot,
+    pub work: Work,
     pub earlier: Option<EarlierNets>,
 }
 
@@ -128,10 +138,23 @@ impl Saved {
             let (head, rest): (Head, _) = binary::decode_first(rest).ok_or(DAMAGED)?;
             (head.earlier_nets(loaded)?, rest)
         };
-        let (ledger, tree): (Ledger, _) = binary::decode_first(rest).ok_or(DAMAGED)?;
+        let (ledger, rest): (Ledger, _) = binary::decode_first(rest).ok_or(DAMAGED)?;
+        let (descent, tree) =
+            if version == 1 { (None, rest) } else { read_descent(rest).ok_or(DAMAGED)? };
         let tree = StateTree::from_bytes(tree).map_err(|cause| format!("{DAMAGED}: {cause}"))?;
         let snapshot = Snapshot { ledger, tree };
-        let fits = snapshot.fits(earlier.as_ref().map_or(&loaded.model, |earlier| &earlier.model));
-        if fits { Ok(Self { snapshot, earlier }) } else { Err(DAMAGED.to_owned()) }
+        let model = earlier.as_ref().map_or(&loaded.model, |earlier| &earlier.model);
+        let fits = snapshot.fits(model)
+            && descent.iter().all(|descent| descent.fits(model, snapshot.ledger.fired.len()));
+        let work = Work { snapshot, descent };
+        if fits { Ok(Self { work, earlier }) } else { Err(DAMAGED.to_owned()) }
     }
+}
+
+fn read_descent(bytes: &[u8]) -> Option<(Option<ListedDescent>, &[u8])> {
+    let (head, rest): (Option<(Findings, Layout, u64)>, _) = binary::decode_first(bytes)?;
+    let Some((findings, layout, words)) = head else { return Some((None, rest)) };
+    let (words, rest) = rest.split_at_checked(usize::try_from(words).ok()?.checked_mul(8)?)?;
+    let words = words.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect();
+    Some((Some(ListedDescent { findings, layout, words }), rest))
 }

@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use super::fingerprint::fingerprint;
 use crate::analysis::temporal;
-use crate::explore::{self, Cluster, Exploration, JoinFailure, Member, Settings};
+use crate::explore::{
+    self, Checkpoints, Cluster, Exploration, JoinFailure, Member, Settings, Work,
+};
 use crate::load::Loaded;
 use crate::model::{Model, Stop, Verdict};
 use crate::source::{Error, Result};
@@ -23,7 +25,14 @@ pub struct Shared {
     pub verdict: std::result::Result<Verdict, Stop>,
 }
 
-pub fn share(member: &Member, model: &Model, settings: &Settings) -> Result<Shared> {
+/// Only rank 0 resumes and saves.
+pub fn share(
+    member: &Member,
+    model: &Model,
+    settings: &Settings,
+    resumed: Option<Work>,
+    checkpoints: &mut dyn Checkpoints,
+) -> Result<Shared> {
     let mut cluster = match Cluster::join(member, settings) {
         Ok(cluster) => cluster,
         Err(JoinFailure::Refused(cause)) => return Err(Error::new(cause)),
@@ -32,7 +41,8 @@ pub fn share(member: &Member, model: &Model, settings: &Settings) -> Result<Shar
             return Ok(Shared { proof, bytes_sent: 0, verdict: Err(stop) });
         }
     };
-    let mut proof = cluster.explore(model, settings);
+    let mut proof =
+        cluster.explore(model, settings, resumed.map(|work| work.snapshot), checkpoints);
     temporal::judge(model, &mut proof, settings);
     let bytes_sent = cluster.bytes_sent();
     let verdict = cluster.part(proof.outcome.verdict());

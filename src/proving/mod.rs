@@ -14,18 +14,17 @@ pub use proof::{Evidence, Proof};
 
 use self::checkpoint::CheckpointFolder;
 use crate::analysis;
-use crate::explore::{Member, Settings};
+use crate::explore::{Checkpoints, Member, NoCheckpoints, Settings};
 use crate::load::Loaded;
 use crate::source::{Error, Result};
 
 /// How a proof is found.
 pub enum Way {
-    /// By exploring, in this process.
-    Alone,
-    /// The same, with checkpoints.
-    Saving(Saving),
-    /// By exploring, as rank 0 of a cluster.
-    InCluster(Member),
+    /// In this process alone, or as rank 0 of a cluster.
+    Exploring {
+        saving: Option<Saving>,
+        cluster: Option<Member>,
+    },
     ByInduction,
 }
 
@@ -42,23 +41,36 @@ pub fn prove(
     settings: &Settings,
     listener: &Listener<'_>,
 ) -> Result<Proof> {
-    match way {
-        Way::Alone => Ok(analysis::prove(&loaded.model, settings).into()),
-        Way::ByInduction => by_induction(loaded, settings),
-        Way::InCluster(member) => {
-            let Shared { proof, bytes_sent, .. } = share(member, &loaded.model, settings)?;
-            Ok(Proof { bytes_sent: Some(bytes_sent), ..proof.into() })
+    let Way::Exploring { saving, cluster } = way else { return by_induction(loaded, settings) };
+    let open = |saving| {
+        CheckpointFolder::open(saving, loaded, settings.scan, listener.note, listener.unwritten)
+    };
+    let (mut folder, saved) = saving.as_ref().map(open).transpose()?.unzip();
+    let (work, earlier) = saved.flatten().map(|saved| (saved.work, saved.earlier)).unzip();
+    let earlier = earlier.flatten();
+    let checkpoints: &mut dyn Checkpoints = match &mut folder {
+        Some(folder) => folder,
+        None => &mut NoCheckpoints,
+    };
+    let proof: Proof = match (cluster, &earlier) {
+        (Some(_), Some(_)) => {
+            return Err(Error::new(
+                "the checkpoint holds an earlier release's nets, which the other processes do not \
+                 have; resume it without --cluster, or name another folder",
+            ));
         }
-        Way::Saving(saving) => {
-            let (mut folder, saved) =
-                CheckpointFolder::open(saving, loaded, listener.note, listener.unwritten)?;
-            let (snapshot, earlier) = saved.map(|saved| (saved.snapshot, saved.earlier)).unzip();
-            let earlier = earlier.flatten().inspect(|_| (listener.note)(proof::NEW_PROOF_DUE));
+        (Some(member), None) => {
+            let Shared { proof, bytes_sent, .. } =
+                share(member, &loaded.model, settings, work, checkpoints)?;
+            Proof { bytes_sent: Some(bytes_sent), ..proof.into() }
+        }
+        (None, _) => {
+            earlier.iter().for_each(|_| (listener.note)(proof::NEW_PROOF_DUE));
             let model = earlier.as_ref().map_or(&loaded.model, |earlier| &earlier.model);
-            let found = analysis::prove_from(model, settings, snapshot, &mut folder);
-            Ok(Proof { earlier, unsaved: folder.failure, ..found.into() })
+            analysis::prove_from(model, settings, work, checkpoints).into()
         }
-    }
+    };
+    Ok(Proof { earlier, unsaved: folder.and_then(|folder| folder.failure), ..proof })
 }
 
 pub fn by_induction(loaded: &Loaded, settings: &Settings) -> Result<Proof> {

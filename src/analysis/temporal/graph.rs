@@ -12,14 +12,17 @@ pub trait Successors: Sync {
     fn states(&self) -> usize;
     /// Each target once.
     fn of(&self, state: usize) -> &[u32];
+    /// Whether every state is known to be reachable from the initial one.
+    fn is_rooted(&self) -> bool {
+        false
+    }
 }
-
-/// Sweeps along the steps settle most questions, and spare the reversing of the graph.
-const SWEEPS: usize = 12;
 
 pub struct TwoWay<G> {
     forward: G,
     backward: OnceLock<Backward>,
+    /// The states that can come back to the initial one.
+    returning: OnceLock<Set>,
 }
 
 struct Backward {
@@ -52,7 +55,7 @@ impl Backward {
 
 impl<G: Successors> TwoWay<G> {
     pub fn new(forward: G) -> Self {
-        Self { forward, backward: OnceLock::new() }
+        Self { forward, backward: OnceLock::new(), returning: OnceLock::new() }
     }
 
     /// What reversing the graph takes, if it comes to that.
@@ -64,6 +67,7 @@ impl<G: Successors> TwoWay<G> {
         self.forward.states()
     }
 
+    #[inline]
     pub fn targets(&self, state: usize) -> impl Iterator<Item = usize> {
         self.forward.of(state).iter().map(|&target| target as usize)
     }
@@ -85,26 +89,63 @@ impl<G: Successors> TwoWay<G> {
 
     /// `E [hold U goal]`
     pub fn until(&self, hold: &Set, goal: &Set) -> Set {
-        self.until_by(SWEEPS, hold, goal)
+        if !goal.contains(&true) {
+            return goal.clone();
+        } else if !self.forward.is_rooted() || hold.contains(&false) {
+            return self.search(hold, goal);
+        }
+        // Whatever can come back to the start reaches every goal, and in a station most states can.
+        let returning = self.returning.get_or_init(|| {
+            self.search(hold, &(0..self.states()).map(|state| state == 0).collect())
+        });
+        self.search(hold, &goal.iter().zip(returning).map(|(a, b)| a | b).collect())
     }
 
-    pub fn until_by(&self, sweeps: usize, hold: &Set, goal: &Set) -> Set {
+    /// One depth-first search, which needs no reversed graph. As in Gabow's search for strong
+    /// components, each state that is not settled reaches the way down, so all of them reach a goal
+    /// as soon as one does.
+    fn search(&self, hold: &Set, goal: &Set) -> Set {
+        const UNSEEN: u32 = u32::MAX;
+        const SETTLED: u32 = UNSEEN - 1;
         let mut reached = goal.clone();
-        let open = (0..self.states()).rev().filter(|&state| hold[state] && !goal[state]);
-        let mut open: Vec<u32> = open.map(|state| state as u32).collect();
-        let mut rim = Vec::new();
-        for _ in 0..sweeps {
-            rim.clear();
-            rim.extend(open.extract_if(.., |&mut state| {
-                reached[state as usize] = self.targets(state as usize).any(|next| reached[next]);
-                reached[state as usize]
-            }));
-            if rim.is_empty() || open.is_empty() {
-                return reached;
+        let is_open = hold.iter().zip(goal).map(|(&hold, &goal)| hold && !goal);
+        // For each state, its place in `unsettled` while it is there.
+        let mut places: Vec<u32> =
+            is_open.map(|open| if open { UNSEEN } else { SETTLED }).collect();
+        let (mut unsettled, mut circles) = (Vec::<u32>::new(), Vec::<u32>::new());
+        let mut way_down: Vec<(u32, u32)> = Vec::new();
+        for root in 0..self.states() {
+            let mut entering = (places[root] == UNSEEN).then_some(root);
+            loop {
+                if let Some(state) = entering.take() {
+                    places[state] = unsettled.len() as u32;
+                    unsettled.push(state as u32);
+                    if self.targets(state).any(|next| reached[next]) {
+                        break;
+                    }
+                    circles.push(places[state]);
+                    way_down.push((state as u32, 0));
+                }
+                let Some((state, tried)) = way_down.last_mut() else { break };
+                let (state, edge) = (*state as usize, std::mem::replace(tried, *tried + 1));
+                match self.forward.of(state).get(edge as usize).map(|&next| next as usize) {
+                    Some(next) if places[next] == UNSEEN => entering = Some(next),
+                    Some(next) => while circles.pop_if(|first| *first > places[next]).is_some() {},
+                    None => {
+                        way_down.pop();
+                        if let Some(first) = circles.pop_if(|first| *first == places[state]) {
+                            let hopeless = unsettled.drain(first as usize..);
+                            hopeless.for_each(|state| places[state as usize] = SETTLED);
+                        }
+                    }
+                }
             }
-            open.reverse();
+            for state in unsettled.drain(..) {
+                (reached[state as usize], places[state as usize]) = (true, SETTLED);
+            }
+            circles.clear();
+            way_down.clear();
         }
-        self.spread(rim, |source| hold[source] && !std::mem::replace(&mut reached[source], true));
         reached
     }
 

@@ -23,8 +23,13 @@ impl Successors for Explored {
         self.states
     }
 
+    #[inline]
     fn of(&self, state: usize) -> &[u32] {
         self.graph.successors(state)
+    }
+
+    fn is_rooted(&self) -> bool {
+        true
     }
 }
 
@@ -88,7 +93,7 @@ pub fn graph_of(space: &StateSpace<'_>, settings: &Settings) -> Result<TwoWay<Ex
 
 /// Whether the limits allow each thread one more pass, with its sets and lists of states.
 pub fn room_for_a_pass(states: usize, settings: &Settings) -> Result<(), Stop> {
-    settings.limits.check(12 * (states * settings.threads) as u64)
+    settings.limits.check(22 * (states * settings.threads) as u64)
 }
 
 #[cfg(test)]

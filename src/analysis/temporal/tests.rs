@@ -136,7 +136,7 @@ fn a_limit_gives_no_answer() {
 }
 
 #[test]
-fn the_backward_search_finishes_what_the_sweeps_leave() {
+fn until_is_the_least_fixpoint() {
     let mut random = fastrand::Rng::with_seed(9);
     for _ in 0..2000 {
         let graph = random_graph(&mut random);
@@ -144,6 +144,6 @@ fn the_backward_search_finishes_what_the_sweeps_leave() {
         let goal: Set = graph.iter().map(|_| random.u8(..5) == 0).collect();
         let atom = |set: &Set| Box::new(Ctl::Atom(set.clone()));
         let wanted = by_fixpoints(&graph, &Ctl::Until(Paths::Some, atom(&hold), atom(&goal)));
-        assert_eq!(TwoWay::new(graph.clone()).until_by(1, &hold, &goal), wanted, "{graph:?}");
+        assert_eq!(TwoWay::new(graph.clone()).until(&hold, &goal), wanted, "{graph:?}");
     }
 }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::formula::{Formula, Reading, Simplifier, View};
 use super::program::{EXIT, Label, NO, Program, YES};
+use super::shortcut::{Hints, MOST_WORDS};
 use super::{Environment, External, Firing, FunctionalEngine, Start, Wake, Watcher, Write};
 use crate::engine::Judging;
 use crate::engine::layout::{Layout, bits_for};
@@ -32,11 +33,13 @@ struct Compiler<'a> {
     /// For each slot that has a `Cue::Leaves`, where its values begin in `departures`.
     departures: FxHashMap<usize, Option<u32>>,
     offers: FxHashMap<Trigger, Label>,
+    /// For each message, when a transition that waits for it is enabled.
+    takers: FxHashMap<Trigger, Vec<Formula>>,
 }
 
 pub fn compile(system: &System, judging: Judging) -> FunctionalEngine {
     let simplifier = Simplifier::new(system);
-    let engine = FunctionalEngine {
+    let mut engine = FunctionalEngine {
         layout: Layout::new(simplifier.sizes.iter().map(|&size| bits_for(size as u64 - 1))),
         program: Program::default(),
         starts: Vec::new(),
@@ -51,11 +54,14 @@ pub fn compile(system: &System, judging: Judging) -> FunctionalEngine {
         departures: Vec::new(),
         restless: Vec::new(),
         properties: system.properties.len(),
+        hints: None,
+        shortcuts: Default::default(),
     };
+    engine.hints = (engine.layout.words <= MOST_WORDS).then(Hints::default);
     let counts = system.graphs.iter().map(|graph| graph.transitions.len() as u32);
     let first_transition =
         counts.scan(0, |next, count| Some(std::mem::replace(next, *next + count))).collect();
-    let (sleepers, wake_ranges, departures, offers) = Default::default();
+    let (sleepers, wake_ranges, departures, offers, takers) = Default::default();
     let mut compiler = Compiler {
         system,
         simplifier,
@@ -65,6 +71,7 @@ pub fn compile(system: &System, judging: Judging) -> FunctionalEngine {
         wake_ranges,
         departures,
         offers,
+        takers,
     };
     compiler.spontaneous_transitions();
     compiler.observers();
@@ -82,6 +89,19 @@ impl Compiler<'_> {
 
     fn branch(&mut self, formula: &Formula, yes: Label, no: Label) -> Label {
         self.engine.program.add(&self.engine.layout, formula, yes, no)
+    }
+
+    fn hint(&mut self, add: impl FnOnce(&mut Hints)) {
+        if let Some(hints) = &mut self.engine.hints {
+            add(hints);
+        }
+    }
+
+    fn hint_restless(&mut self, idle: Formula) {
+        for formula in idle.alternatives() {
+            let tests = self.branch(&formula, YES, NO);
+            self.hint(|hints| hints.restless.push((formula, tests)));
+        }
     }
 
     /// The token is on the transition's place, and its condition holds.
@@ -159,6 +179,7 @@ impl Compiler<'_> {
                 );
                 let enabled = self.enabled(graph, transition, View::Idle);
                 idle = self.branch(&enabled, YES, idle);
+                self.hint_restless(enabled);
             }
             self.watch_when_idle(idle);
             self.engine.watchers.push(Watcher::Observer { choice });
@@ -184,8 +205,9 @@ impl Compiler<'_> {
             });
             if sees_the_step {
                 let idle = self.simplifier.simplify(&flagging, View::Idle);
-                let idle = self.branch(&idle, YES, NO);
-                self.watch_when_idle(idle);
+                let tests = self.branch(&idle, YES, NO);
+                self.watch_when_idle(tests);
+                self.hint_restless(idle);
             }
             let formula = self.simplifier.simplify(&flagging, View::Step);
             self.watch(&formula, None);
@@ -213,6 +235,9 @@ impl Compiler<'_> {
                     });
                     let offer = self.branch(&enabled, exit, otherwise);
                     self.offers.insert(trigger, offer);
+                    if matches!(trigger, Trigger::Message(_)) && self.engine.hints.is_some() {
+                        self.takers.entry(trigger).or_default().push(enabled.clone());
+                    }
                 }
             }
         }
@@ -285,6 +310,7 @@ impl Compiler<'_> {
     fn starts(&mut self) {
         let system = self.system;
         for (step, choice) in system.choices().into_iter().enumerate() {
+            let mut offered = Condition::Constant(true);
             let (transition, condition, action) = match choice {
                 Choice::Environment(id) => {
                     let transition = system.transition(id);
@@ -297,6 +323,7 @@ impl Compiler<'_> {
                     self.engine.environments[current].leaving[transition.from as usize]
                         .push(step as u32);
                     self.engine.first_free = step + 1;
+                    offered = Condition::At { graph: id.graph, place: transition.from };
                     (
                         Some(self.number(id)),
                         transition.condition.clone(),
@@ -321,7 +348,10 @@ impl Compiler<'_> {
                 needs.push(Condition::Running(timer));
             }
             let guard = self.simplifier.simplify(&Condition::All(needs), View::Step);
-            let guard = self.branch(&guard, YES, NO);
+            let offered = self.simplifier.simplify(&offered, View::Step);
+            let tests = [&offered, &guard].map(|formula| self.branch(formula, YES, NO));
+            let whole = self.simplifier.all(vec![offered, guard]);
+            self.hint(|hints| hints.guards.push(whole));
             let external = action.and_then(|action| {
                 let number = self.simplifier.event_number(action.raises()?);
                 Some(External {
@@ -330,7 +360,15 @@ impl Compiler<'_> {
                     wakes: self.wakes(Cue::Takes(Reading::Event, number)),
                 })
             });
-            self.engine.starts.push(Start { step: step as StepId, guard, transition, external });
+            let (step, [offered, guard]) = (step as StepId, tests);
+            if let Some(Action::Send(message)) = action
+                && external.as_ref().is_some_and(|external| external.wakes.is_empty())
+                && transition.is_none_or(|own| self.engine.effects[own as usize].is_empty())
+            {
+                let takers = self.takers.get(&Trigger::Message(message)).cloned();
+                self.hint(|hints| hints.quiet.push((step, takers.unwrap_or_default())));
+            }
+            self.engine.starts.push(Start { step, offered, guard, transition, external });
         }
     }
 }

@@ -152,6 +152,17 @@ impl Formula {
         }
     }
 
+    /// Formulas of which one holds wherever this does.
+    pub fn alternatives(self) -> Vec<Self> {
+        match self {
+            Self::Constant(false) => Vec::new(),
+            Self::All { parts, holds: false } => {
+                parts.into_iter().flat_map(|part| part.negated().alternatives()).collect()
+            }
+            _ => vec![self],
+        }
+    }
+
     /// Visits each test with the side of it that favours the formula's being `wanted`. The formula
     /// can turn to `wanted` only when a reading moves to that side of one of them.
     pub fn favourable_tests(

@@ -6,18 +6,23 @@
 
 mod compile;
 mod formula;
+mod memo;
 mod program;
+mod shortcut;
+mod sieve;
 mod stepper;
 
 pub use compile::compile;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::{Engine, Layout, Stepper};
 use crate::engine::layout::Field;
 use crate::model::{Condition, StepId, System};
 use formula::{Simplifier, View};
 use program::{Label, NO, Program, YES};
+use shortcut::{Hints, ShortcutStepper, Shortcuts};
 
 /// Some watchers: a word of their bit set, and bits in it.
 type Wake = (usize, u64);
@@ -47,6 +52,8 @@ struct Firing {
 /// One way in which a step may begin.
 struct Start {
     step: StepId,
+    /// Whether its environment's token is on the place that it leaves.
+    offered: Label,
     guard: Label,
     /// An environment's transition. Its own writes only move the token.
     transition: Option<u32>,
@@ -104,6 +111,10 @@ pub struct FunctionalEngine {
     /// Watchers that may be true of a step that does nothing, each with the tests that tell.
     restless: Vec<(usize, Label)>,
     properties: usize,
+    /// `None` where the states are too wide for shortcuts.
+    hints: Option<Hints>,
+    /// Made when a stepper has expanded enough states.
+    shortcuts: OnceLock<Option<Shortcuts>>,
 }
 
 impl Engine for FunctionalEngine {
@@ -118,7 +129,7 @@ impl Engine for FunctionalEngine {
     }
 
     fn stepper(&self) -> Box<dyn Stepper + '_> {
-        Box::new(stepper::FunctionalStepper::new(self))
+        Box::new(ShortcutStepper::new(self))
     }
 }
 

@@ -40,6 +40,25 @@ impl Program {
         label
     }
 
+    /// The same, and raises in `read` enough bits of the frame to decide every test that it met.
+    #[inline(always)]
+    pub fn run_noting(&self, mut label: Label, frame: &[u64], read: &mut [u64]) -> Label {
+        while let Some(test) = self.0.get(label as usize) {
+            let word = test.word as usize;
+            let unlike = frame[word] & test.mask ^ test.value;
+            let index = unlike >> test.shift;
+            // Where one value alone passes, any bit that differs from it decides.
+            read[word] |= match unlike.checked_ilog2() {
+                Some(_) if test.set == 1 && unlike & read[word] != 0 => 0,
+                Some(highest) if test.set == 1 => 1 << highest,
+                _ => test.mask,
+            };
+            label =
+                if index < 64 && test.set >> index & 1 == 1 { test.next[1] } else { test.next[0] };
+        }
+        label
+    }
+
     /// Adds tests that lead to `yes` where the formula holds and to `no` elsewhere.
     pub fn add(&mut self, layout: &Layout, formula: &Formula, yes: Label, no: Label) -> Label {
         match formula {

@@ -2,15 +2,19 @@
 
 use std::ops::Range;
 
+use super::memo::{Lesson, MOVES, RETURNS, TAKEN};
 use super::program::{EXIT, Label, NO, YES};
+use super::shortcut::padded;
 use super::{External, FunctionalEngine, Start, Watcher, Write};
-use crate::engine::{Flag, Overflow, Stepper, Successors, origin, same, unrolled};
+use crate::engine::{Flag, Successors, origin, same};
 use crate::model::{MAX_FIRINGS, STABLE, StepId};
 
 pub struct FunctionalStepper<'a> {
     engine: &'a FunctionalEngine,
     /// The state now, the state that the step left, and the step's event.
     frame: Vec<u64>,
+    /// While a step is studied: the bits of the frame on which its course has depended.
+    read: Vec<u64>,
     queue: Vec<Label>,
     /// The watchers that this step must still look at. Empty between steps.
     awake: Vec<u64>,
@@ -28,15 +32,10 @@ const NO_WORDS: Range<usize> = Range { start: usize::MAX, end: 0 };
 
 impl<'a> FunctionalStepper<'a> {
     pub fn new(engine: &'a FunctionalEngine) -> Self {
-        // Spare room keeps the small buffers of two threads off one cache line.
-        fn padded<T: Clone + Default>(length: usize) -> Vec<T> {
-            let mut buffer = Vec::with_capacity(length + 128);
-            buffer.resize(length, T::default());
-            buffer
-        }
         Self {
             engine,
             frame: padded(2 * engine.layout.words + 1),
+            read: padded(2 * engine.layout.words + 1),
             queue: padded(0),
             awake: padded(engine.watchers.len().div_ceil(64)),
             awake_words: NO_WORDS,
@@ -61,6 +60,15 @@ impl<'a> FunctionalStepper<'a> {
     }
 
     #[inline(always)]
+    fn run<const NOTING: bool>(&mut self, label: Label) -> Label {
+        if NOTING {
+            self.engine.program.run_noting(label, &self.frame, &mut self.read)
+        } else {
+            self.engine.program.run(label, &self.frame)
+        }
+    }
+
+    #[inline(always)]
     fn wake_word(&mut self, word: usize, bits: u64) {
         self.awake[word] |= bits;
         self.awake_words = self.awake_words.start.min(word)..self.awake_words.end.max(word + 1);
@@ -75,7 +83,10 @@ impl<'a> FunctionalStepper<'a> {
 
     /// True if it changed the state or is an event alone.
     #[inline(always)]
-    fn write(&mut self, write: &Write) -> bool {
+    fn write<const NOTING: bool>(&mut self, write: &Write) -> bool {
+        if NOTING {
+            self.read[write.word] |= write.mask;
+        }
         let word = &mut self.frame[write.word];
         let difference = *word & write.mask ^ write.bits;
         if difference == 0 && write.mask != 0 {
@@ -97,11 +108,11 @@ impl<'a> FunctionalStepper<'a> {
     }
 
     #[inline(always)]
-    fn fire(&mut self, transition: u32) {
+    fn fire<const NOTING: bool>(&mut self, transition: u32) {
         self.fired[transition as usize] = true;
         let writes = &self.engine.effects[transition as usize];
         for write in &self.engine.writes[writes.start as usize..writes.end as usize] {
-            self.write(write);
+            self.write::<NOTING>(write);
         }
     }
 
@@ -124,23 +135,24 @@ impl<'a> FunctionalStepper<'a> {
     }
 
     /// Takes a step whose guard holds, and tells whether its target is stored.
-    fn take(&mut self, start: &Start) -> bool {
+    fn take<const NOTING: bool>(&mut self, start: &Start) -> bool {
         if let Some(transition) = start.transition {
-            self.fire(transition);
+            self.fire::<NOTING>(transition);
         }
-        let external = start.external.as_ref().filter(|external| self.write(&external.write));
-        self.finish(external)
+        let external =
+            start.external.as_ref().filter(|external| self.write::<NOTING>(&external.write));
+        self.finish::<NOTING>(external)
     }
 
     /// The rest of a step whose external event has been queued.
-    fn finish(&mut self, external: Option<&External>) -> bool {
+    fn finish<const NOTING: bool>(&mut self, external: Option<&External>) -> bool {
         let event = 2 * self.engine.layout.words;
         if let Some(external) = external {
             self.frame[event] = external.number;
             self.wake(&external.wakes);
         }
-        let stored = if self.react() {
-            self.observe_and_judge()
+        let stored = if self.react::<NOTING>() {
+            self.observe_and_judge::<NOTING>()
         } else {
             self.awake.fill(0);
             self.flag(STABLE);
@@ -154,18 +166,18 @@ impl<'a> FunctionalStepper<'a> {
 
     /// Rules 1 and 2. False if they fire too many transitions.
     #[inline(always)]
-    fn react(&mut self) -> bool {
+    fn react<const NOTING: bool>(&mut self) -> bool {
         let engine = self.engine;
         let (mut offered, mut firings) = (0, 0);
         while firings <= MAX_FIRINGS {
             if let Some(&offer) = self.queue.get(offered) {
                 offered += 1;
-                let mut exit = engine.program.run(offer, &self.frame);
+                let mut exit = self.run::<NOTING>(offer);
                 while exit != NO {
                     let firing = &engine.firings[(exit & !EXIT) as usize];
-                    self.fire(firing.transition);
+                    self.fire::<NOTING>(firing.transition);
                     firings += 1;
-                    exit = engine.program.run(firing.then, &self.frame);
+                    exit = self.run::<NOTING>(firing.then);
                 }
                 continue;
             }
@@ -175,10 +187,8 @@ impl<'a> FunctionalStepper<'a> {
             };
             match engine.watchers[watcher] {
                 // It stays awake, since it may still be enabled.
-                Watcher::Spontaneous { guard, transition }
-                    if engine.program.run(guard, &self.frame) == YES =>
-                {
-                    self.fire(transition);
+                Watcher::Spontaneous { guard, transition } if self.run::<NOTING>(guard) == YES => {
+                    self.fire::<NOTING>(transition);
                     firings += 1;
                 }
                 _ => self.put_to_sleep(watcher),
@@ -188,7 +198,7 @@ impl<'a> FunctionalStepper<'a> {
     }
 
     #[inline(always)]
-    fn observe_and_judge(&mut self) -> bool {
+    fn observe_and_judge<const NOTING: bool>(&mut self) -> bool {
         let engine = self.engine;
         for index in 0..self.restless.len() {
             let watcher = self.restless[index];
@@ -201,14 +211,14 @@ impl<'a> FunctionalStepper<'a> {
                 // An observer's move may wake an earlier one, which has had its turn.
                 Watcher::Observer { choice } if watcher >= turn => {
                     turn = watcher + 1;
-                    let exit = engine.program.run(choice, &self.frame);
+                    let exit = self.run::<NOTING>(choice);
                     if exit != NO {
-                        self.fire(exit & !EXIT);
+                        self.fire::<NOTING>(exit & !EXIT);
                     }
                 }
                 Watcher::Property { index, flagged, cuts_off }
                     if (cuts_off || !self.reported[index])
-                        && engine.program.run(flagged, &self.frame) == YES =>
+                        && self.run::<NOTING>(flagged) == YES =>
                 {
                     self.flag(index);
                     stored &= !cuts_off;
@@ -237,15 +247,15 @@ impl<'a> FunctionalStepper<'a> {
             Some(message) if message.write.mask == 0 && start.transition.is_none() => {
                 match self.engine.program.run(message.write.offer, &self.frame) {
                     NO if message.wakes.is_empty() && self.restless.is_empty() => {
-                        found.self_loops += 1;
+                        found.returns[source] = true;
                         return;
                     }
                     NO => {}
                     first_firing => self.queue.push(first_firing),
                 }
-                self.finish(Some(message))
+                self.finish::<false>(Some(message))
             }
-            _ => self.take(start),
+            _ => self.take::<false>(start),
         };
         if !self.flagged.is_empty() {
             let flag = |property| Flag { property, source: source as u32, step: start.step };
@@ -253,56 +263,88 @@ impl<'a> FunctionalStepper<'a> {
         }
         let target = &mut self.frame[..state.len()];
         if stored && same(target, state) {
-            found.self_loops += 1;
+            found.returns[source] = true;
         } else if stored {
             found.records.extend_from_slice(target);
             found.records.push(origin(source, start.step));
         }
         target.copy_from_slice(state);
     }
-}
 
-impl Stepper for FunctionalStepper<'_> {
-    fn expand(&mut self, records: &[u64], found: &mut Successors) {
-        let engine = self.engine;
-        unrolled(
-            engine.layout.words,
-            #[inline(always)]
-            |words| {
-                for (source, record) in records.chunks_exact(words + 1).enumerate() {
-                    let (state, earlier) = (&record[..words], found.transitions);
-                    self.leave(state);
-                    for environment in &engine.environments {
-                        for &start in &environment.leaving[environment.place.read(state) as usize] {
-                            self.attempt(&engine.starts[start as usize], source, state, found);
-                        }
-                    }
-                    for start in &engine.starts[engine.first_free..] {
-                        self.attempt(start, source, state, found);
-                    }
-                    found.deadlocks += u64::from(found.transitions == earlier);
-                }
-            },
-        );
+    /// Takes every step out of a state, which has this position among those expanded together.
+    #[inline(always)]
+    pub fn expand_one(&mut self, source: usize, state: &[u64], found: &mut Successors) {
+        let (engine, earlier) = (self.engine, found.transitions);
+        self.leave(state);
+        for environment in &engine.environments {
+            for &start in &environment.leaving[environment.place.read(state) as usize] {
+                self.attempt(&engine.starts[start as usize], source, state, found);
+            }
+        }
+        for start in &engine.starts[engine.first_free..] {
+            self.attempt(start, source, state, found);
+        }
+        found.deadlocks += u64::from(found.transitions == earlier);
     }
 
-    fn step(&mut self, state: &[u64], step: StepId, target: &mut [u64]) -> Result<bool, Overflow> {
-        let engine = self.engine;
-        let Some(start) = engine.starts.get(step as usize) else { return Ok(false) };
-        let offered_by = |environment: &super::Environment| {
-            environment.leaving[environment.place.read(state) as usize].contains(&step)
+    #[inline(never)]
+    pub fn expand(&mut self, records: &[u64], first: usize, found: &mut Successors) {
+        let words = self.engine.layout.words;
+        for (source, record) in (first..).zip(records.chunks_exact(words + 1)) {
+            self.expand_one(source, &record[..words], found);
+        }
+    }
+
+    /// Nobody is told of these flags, so they must not count as reported.
+    pub fn unreport(&mut self, flags: &[Flag]) {
+        flags.iter().for_each(|flag| self.reported[flag.property] = false);
+    }
+
+    /// Takes one step out of a state in which no watcher is restless, noting all that it reads.
+    /// `is_sure` says that every state for which the lesson will be used has this step.
+    ///
+    /// The lesson need not hold the step's flags or firings: this stepper reports each only once.
+    pub fn study<'s>(
+        &'s mut self,
+        (source, state): (usize, &'s [u64]),
+        step: StepId,
+        is_sure: bool,
+        flags: &mut Vec<Flag>,
+    ) -> Lesson<'s> {
+        let (start, words) = (&self.engine.starts[step as usize], state.len());
+        self.frame[..words].copy_from_slice(state);
+        self.frame[words..2 * words].copy_from_slice(state);
+        self.restless.clear();
+        self.read.fill(0);
+        let is_taken = is_sure
+            || self.run::<true>(start.offered) == YES && self.run::<true>(start.guard) == YES;
+        let ending = match is_taken.then(|| self.take::<true>(start)) {
+            None => 0,
+            Some(false) => TAKEN,
+            Some(true) if same(&self.frame[..words], state) => TAKEN | RETURNS,
+            Some(true) => TAKEN | MOVES,
         };
+        let flag = |property| Flag { property, source: source as u32, step };
+        flags.extend(self.flagged.drain(..).map(flag));
+        let (read, before) = self.read.split_at_mut(words);
+        read.iter_mut().zip(before).for_each(|(now, before)| *now |= *before);
+        Lesson { read, source: state, target: &self.frame[..words], ending }
+    }
+
+    /// False if the state has no such step, or its target is not stored.
+    pub fn step(&mut self, state: &[u64], step: StepId, target: &mut [u64]) -> bool {
+        let Some(start) = self.engine.starts.get(step as usize) else { return false };
         self.leave(state);
-        let stored = (start.transition.is_none() || engine.environments.iter().any(offered_by))
-            && engine.program.run(start.guard, &self.frame) == YES
-            && self.take(start);
+        let stored = self.run::<false>(start.offered) == YES
+            && self.run::<false>(start.guard) == YES
+            && self.take::<false>(start);
         // Nobody is told of these flags, so they must not count as reported.
         self.flagged.drain(..).for_each(|property| self.reported[property] = false);
         target.copy_from_slice(&self.frame[..state.len()]);
-        Ok(stored)
+        stored
     }
 
-    fn report_fired(&self, fired: &mut [bool]) {
+    pub fn report_fired(&self, fired: &mut [bool]) {
         fired.iter_mut().zip(&self.fired).for_each(|(all, own)| *all |= own);
     }
 }

@@ -1,5 +1,5 @@
 //! The engine for place/transition nets. Tables indexed by a few bits of the marking tell which of
-//! 64 transitions those bits allow, and a successor is made by subtracting and adding words.
+//! many transitions those bits allow, and a successor is made by subtracting and adding words.
 
 mod bounds;
 mod rule;
@@ -22,18 +22,28 @@ const WINDOW_BITS: u32 = 8;
 /// For a net with more arcs than this, tables are made smaller.
 const MANY_ARCS: usize = 20_000;
 
-/// Up to 64 consecutive transitions.
-struct Group {
-    all: u64,
+/// Up to 64 consecutive transitions for each lane.
+struct Group<const LANES: usize> {
+    all: [u64; LANES],
     /// Those that change the marking.
-    moving: u64,
-    /// Bits of the marking, each with the start of its table in `tables`.
-    windows: Vec<(Field, usize)>,
+    moving: [u64; LANES],
+    windows: Vec<Window<LANES>>,
     /// Those that need something of a place too wide for a table.
-    unsure: u64,
+    unsure: [u64; LANES],
 }
 
+/// Some bits of the marking, and the transitions that each of their values allows.
+struct Window<const LANES: usize> {
+    word: usize,
+    shift: u32,
+    table: Box<[[u64; LANES]]>,
+}
+
+/// Up to this many words, a transition's effect lists them all, so that its loop has one length.
+const DENSE_WORDS: usize = 8;
+
 /// What a transition does to one word.
+#[derive(Clone, Copy, Default)]
 struct Change {
     word: usize,
     take: u64,
@@ -42,47 +52,61 @@ struct Change {
     carries: u64,
 }
 
-pub struct PlaceTransitionEngine {
+struct PlaceTransitionEngine<const LANES: usize> {
     layout: Layout,
     rules: Vec<Rule>,
-    groups: Vec<Group>,
-    tables: Vec<u64>,
+    groups: Vec<Group<LANES>>,
     /// For each transition, its range of `changes`.
     effects: Vec<Range<usize>>,
     changes: Vec<Change>,
     commuting: Vec<u64>,
 }
 
-pub fn compile(net: &PlaceTransitionNet, bounds: &TokenBounds) -> PlaceTransitionEngine {
+pub fn compile(net: &PlaceTransitionNet, bounds: &TokenBounds) -> Box<dyn Engine> {
+    if net.transitions.len() <= 64 {
+        Box::new(with_lanes::<1>(net, bounds))
+    } else {
+        Box::new(with_lanes::<4>(net, bounds))
+    }
+}
+
+fn with_lanes<const LANES: usize>(
+    net: &PlaceTransitionNet,
+    bounds: &TokenBounds,
+) -> PlaceTransitionEngine<LANES> {
     let layout = bounds.layout();
     let rules: Vec<Rule> =
         net.transitions.iter().map(|transition| Rule::new(net, transition)).collect();
     let arcs: usize = rules.iter().map(|rule| rule.needs.len()).sum();
     let window_bits = if arcs > MANY_ARCS { WINDOW_BITS / 2 } else { WINDOW_BITS };
-    let mut tables = Vec::new();
-    let groups =
-        rules.chunks(64).map(|rules| group(rules, &layout, window_bits, &mut tables)).collect();
+    let groups = rules.chunks(64 * LANES).map(|rules| group(rules, &layout, window_bits)).collect();
     let (mut effects, mut changes) = (Vec::new(), Vec::new());
     for rule in &rules {
         let start = changes.len();
-        changes.extend(word_changes(rule, &layout));
+        if layout.words <= DENSE_WORDS {
+            changes.resize(start + layout.words, Change::default());
+            word_changes(rule, &layout).for_each(|change| changes[start + change.word] = change);
+        } else {
+            changes.extend(word_changes(rule, &layout));
+        }
         effects.push(start..changes.len());
     }
     let commuting = commuting_earlier(&rules, net.places.len());
-    PlaceTransitionEngine { layout, rules, groups, tables, effects, changes, commuting }
+    PlaceTransitionEngine { layout, rules, groups, effects, changes, commuting }
 }
 
-fn group(rules: &[Rule], layout: &Layout, window_bits: u32, tables: &mut Vec<u64>) -> Group {
-    let mut group = Group { all: 0, moving: 0, windows: Vec::new(), unsure: 0 };
+fn group<const LANES: usize>(rules: &[Rule], layout: &Layout, window_bits: u32) -> Group<LANES> {
+    let none = [0; LANES];
+    let mut group = Group { all: none, moving: none, windows: Vec::new(), unsure: none };
     let mut needs = Vec::new();
     for (index, rule) in rules.iter().enumerate() {
-        let bit = 1u64 << index;
-        group.all |= bit;
-        group.moving |= if rule.changes.is_empty() { 0 } else { bit };
+        let (lane, bit) = (index / 64, 1u64 << (index % 64));
+        group.all[lane] |= bit;
+        group.moving[lane] |= if rule.changes.is_empty() { 0 } else { bit };
         for (place, range) in &rule.needs {
             match layout.fields[*place] {
-                field if field.bits > window_bits => group.unsure |= bit,
-                field => needs.push((field, range, bit)),
+                field if field.bits > window_bits => group.unsure[lane] |= bit,
+                field => needs.push((field, range, (lane, bit))),
             }
         }
     }
@@ -96,14 +120,20 @@ fn group(rules: &[Rule], layout: &Layout, window_bits: u32, tables: &mut Vec<u64
         (inside, rest) = rest.split_at(rest.partition_point(|(field, ..)| fits(field)));
         let last = inside[inside.len() - 1].0;
         let window = Field { bits: last.shift + last.bits - first.shift, ..first };
-        group.windows.push((window, tables.len()));
-        tables.extend((0..=window.largest()).map(|bits| {
-            let tokens =
-                |field: &Field| (bits >> (field.shift - window.shift) & field.largest()) as i64;
-            inside.iter().fold(u64::MAX, |allowed, (field, range, bit)| {
-                if range.contains(&tokens(field)) { allowed } else { allowed & !bit }
-            })
-        }));
+        let mut table = vec![[u64::MAX; LANES]; 1 << window.bits];
+        for same_place in inside.chunk_by(|one, other| one.0 == other.0) {
+            let field = same_place[0].0;
+            let mut allowed = vec![[u64::MAX; LANES]; 1 << field.bits];
+            for (_, range, (lane, bit)) in same_place {
+                let refused = (0..).zip(&mut allowed).filter(|(tokens, _)| !range.contains(tokens));
+                refused.for_each(|(_, allowed)| allowed[*lane] &= !bit);
+            }
+            for (bits, entry) in table.iter_mut().enumerate() {
+                let own = &allowed[bits >> (field.shift - window.shift) & (allowed.len() - 1)];
+                *entry = std::array::from_fn(|lane| entry[lane] & own[lane]);
+            }
+        }
+        group.windows.push(Window { word: window.word, shift: window.shift, table: table.into() });
     }
     group
 }
@@ -138,7 +168,7 @@ fn word_changes(rule: &Rule, layout: &Layout) -> impl Iterator<Item = Change> {
 /// No sum carries into bit 0, so that bit is free to carry this meaning.
 const ALWAYS_OVERFLOWS: u64 = 1;
 
-impl PlaceTransitionEngine {
+impl<const LANES: usize> PlaceTransitionEngine<LANES> {
     fn is_enabled(&self, rule: &Rule, state: &[u64]) -> bool {
         rule.needs
             .iter()
@@ -146,28 +176,42 @@ impl PlaceTransitionEngine {
     }
 
     #[inline(always)]
-    fn enabled(&self, index: usize, state: &[u64]) -> u64 {
+    fn enabled(&self, index: usize, state: &[u64]) -> [u64; LANES] {
         let group = &self.groups[index];
-        let allowed = |all, &(window, table): &(Field, usize)| {
-            all & self.tables[table + window.read(state) as usize]
-        };
-        let mut enabled = group.windows.iter().fold(group.all, allowed);
-        for bit in bits(enabled & group.unsure) {
-            enabled ^= u64::from(!self.is_enabled(&self.rules[index * 64 + bit], state)) << bit;
+        let mut enabled = group.windows.iter().fold(group.all, |all, window| {
+            let bits = (state[window.word] >> window.shift) as usize & (window.table.len() - 1);
+            std::array::from_fn(|lane| all[lane] & window.table[bits][lane])
+        });
+        if group.unsure != [0; LANES] {
+            for (lane, enabled) in enabled.iter_mut().enumerate() {
+                for bit in bits(*enabled & group.unsure[lane]) {
+                    let rule = &self.rules[(index * LANES + lane) * 64 + bit];
+                    *enabled ^= u64::from(!self.is_enabled(rule, state)) << bit;
+                }
+            }
         }
         enabled
     }
 
-    /// Fires an enabled transition in place. False on overflow.
+    /// Fires an enabled transition. False on overflow.
     #[inline(always)]
-    fn fire(&self, transition: usize, state: &mut [u64]) -> bool {
-        let mut overflow = 0;
-        for change in &self.changes[self.effects[transition].clone()] {
-            let left = state[change.word] - change.take;
+    fn fire(&self, transition: usize, state: &[u64], target: &mut [u64]) -> bool {
+        let (words, mut overflow) = (state.len(), 0);
+        let mut changed = |word: u64, change: &Change| {
+            let left = word - change.take;
             let (sum, carried_out) = left.overflowing_add(change.give);
             overflow |= (left ^ change.give ^ sum | ALWAYS_OVERFLOWS) & change.carries
                 | u64::from(carried_out);
-            state[change.word] = sum;
+            sum
+        };
+        if words <= DENSE_WORDS {
+            let changes = &self.changes[transition * words..][..words];
+            (0..words).for_each(|word| target[word] = changed(state[word], &changes[word]));
+        } else {
+            target[..words].copy_from_slice(state);
+            for change in &self.changes[self.effects[transition].clone()] {
+                target[change.word] = changed(state[change.word], change);
+            }
         }
         overflow == 0
     }
@@ -182,7 +226,7 @@ impl PlaceTransitionEngine {
     }
 }
 
-impl Engine for PlaceTransitionEngine {
+impl<const LANES: usize> Engine for PlaceTransitionEngine<LANES> {
     fn layout(&self) -> &Layout {
         &self.layout
     }
@@ -193,49 +237,61 @@ impl Engine for PlaceTransitionEngine {
 
     fn stepper(&self) -> Box<dyn Stepper + '_> {
         // The spare words keep two threads' flags off one cache line.
-        Box::new(PlaceTransitionStepper { engine: self, fired: vec![0; self.groups.len() + 16] })
+        Box::new(PlaceTransitionStepper {
+            engine: self,
+            fired: vec![0; self.groups.len() * LANES + 16],
+        })
     }
 }
 
-struct PlaceTransitionStepper<'a> {
-    engine: &'a PlaceTransitionEngine,
+struct PlaceTransitionStepper<'a, const LANES: usize> {
+    engine: &'a PlaceTransitionEngine<LANES>,
     fired: Vec<u64>,
 }
 
-impl Stepper for PlaceTransitionStepper<'_> {
+impl<const LANES: usize> Stepper for PlaceTransitionStepper<'_, LANES> {
     fn expand(&mut self, records: &[u64], found: &mut Successors) {
         let engine = self.engine;
-        let groups = engine.groups.len();
+        let row_words = engine.rules.len().div_ceil(64);
+        found.expect(records.len() / engine.layout.stride());
         unrolled(
             engine.layout.words,
             #[inline(always)]
             |words| {
-                for (source, record) in records.chunks_exact(words + 1).enumerate() {
-                    let (state, earlier) = (&record[..words], found.transitions);
-                    let row = source_and_step(record[words]).1 as usize * groups;
+                let (mut end, mut transitions) = (found.records.len(), 0);
+                'states: for (source, record) in records.chunks_exact(words + 1).enumerate() {
+                    let (state, earlier) = (&record[..words], transitions);
+                    let row = source_and_step(record[words]).1 as usize * row_words;
                     for (index, group) in engine.groups.iter().enumerate() {
                         let enabled = engine.enabled(index, state);
-                        self.fired[index] |= enabled;
-                        found.transitions += u64::from(enabled.count_ones());
-                        if enabled & !group.moving != 0 {
-                            found.self_loops += 1;
-                        }
-                        let met_earlier = engine.commuting.get(row + index).copied().unwrap_or(0);
-                        for transition in
-                            bits(enabled & group.moving & !met_earlier).map(|bit| index * 64 + bit)
-                        {
-                            let start = found.records.len();
-                            found.records.extend_from_slice(record);
-                            let target = &mut found.records[start..start + words + 1];
-                            target[words] = origin(source, transition as StepId);
-                            if !engine.fire(transition, target) {
-                                found.overflow = Some(engine.overflow(transition, state));
-                                return;
+                        let busy = (0..LANES).map(|lane| u64::from(enabled[lane] != 0) << lane);
+                        for lane in bits(busy.sum()).map(|lane| lane % LANES) {
+                            let (enabled, at) = (enabled[lane], index * LANES + lane);
+                            self.fired[at] |= enabled;
+                            transitions += u64::from(enabled.count_ones());
+                            if enabled & !group.moving[lane] != 0 {
+                                found.returns[source] = true;
+                            }
+                            if found.records.len() < end + 64 * (words + 1) {
+                                found.records.resize(end + 192 * (words + 1), 0);
+                            }
+                            let met_earlier = engine.commuting.get(row + at).copied().unwrap_or(0);
+                            for bit in bits(enabled & group.moving[lane] & !met_earlier) {
+                                let transition = at * 64 + bit;
+                                let target = &mut found.records[end..][..words + 1];
+                                target[words] = origin(source, transition as StepId);
+                                end += words + 1;
+                                if !engine.fire(transition, state, target) {
+                                    found.overflow = Some(engine.overflow(transition, state));
+                                    break 'states;
+                                }
                             }
                         }
                     }
-                    found.deadlocks += u64::from(found.transitions == earlier);
+                    found.deadlocks += u64::from(transitions == earlier);
                 }
+                found.records.truncate(end);
+                found.transitions += transitions;
             },
         );
     }
@@ -245,8 +301,7 @@ impl Stepper for PlaceTransitionStepper<'_> {
         if !engine.rules.get(transition).is_some_and(|rule| engine.is_enabled(rule, state)) {
             return Ok(false);
         }
-        target.copy_from_slice(state);
-        if engine.fire(transition, target) {
+        if engine.fire(transition, state, target) {
             Ok(true)
         } else {
             Err(engine.overflow(transition, state))

@@ -11,7 +11,7 @@ pub use join::{JoinFailure, Member};
 use std::time::Instant;
 
 use super::budget::Budget;
-use super::{Exploration, Scan, ScanCost, Settings, scan_with, scans};
+use super::{Checkpoints, Exploration, Scan, ScanCost, Settings, Snapshot, scan_with, scans};
 use crate::model::{Model, Stop, Verdict};
 use mesh::Mesh;
 
@@ -28,12 +28,31 @@ impl Cluster {
 
     /// Every process calls this. Rank 0 gets the result; the others get only their own view of why
     /// the scan stopped, which is never `Complete`.
-    pub fn explore(&mut self, model: &Model, settings: &Settings) -> Exploration {
+    pub fn explore(
+        &mut self,
+        model: &Model,
+        settings: &Settings,
+        mut resumed: Option<Snapshot>,
+        checkpoints: &mut dyn Checkpoints,
+    ) -> Exploration {
         scan_with(model, settings, |job, start| {
             let (started, budget) = (Instant::now(), Budget::new(&settings.limits));
-            let mut snapshot = start.clone();
-            let (halt, bytes) = scan::run(job, &budget, &mut self.0, &mut snapshot);
-            let mut stop = scans::stop_of(halt)?;
+            let mut snapshot = resumed.take().unwrap_or_else(|| start.clone());
+            let (halt, bytes) =
+                scan::run(job, &budget, &mut self.0, start, &mut snapshot, checkpoints);
+            // A round that did not end may have left its children in the tree.
+            snapshot.tree.truncate(snapshot.ledger.counts.expanded);
+            let mut stop = match scans::stop_of(halt) {
+                Ok(stop) => stop,
+                Err(overflow) => {
+                    resumed = Some(snapshot);
+                    return Err(overflow);
+                }
+            };
+            // The usual fault is the loss of a process.
+            if stop.is_limit() || matches!(stop, Stop::Fault(_)) {
+                checkpoints.save(&snapshot, None);
+            }
             let cost = ScanCost::new(Scan::Horizontal, snapshot.ledger.counts, started, bytes);
             if self.0.rank() > 0 {
                 snapshot = start.clone();

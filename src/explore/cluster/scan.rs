@@ -4,6 +4,8 @@
 //!    stores them in the order of (source, step), so that the first of equals wins.
 //! 2. Owners tell rank 0 the source and step of each new state.
 //! 3. Rank 0 adds them to the tree, and tells each owner their numbers.
+//!
+//! To resume, rank 0 hands out the edges of the saved tree, and the same rounds take only those.
 
 use indicatif::HumanCount;
 use serde::{Deserialize, Serialize};
@@ -11,13 +13,14 @@ use serde::{Deserialize, Serialize};
 use super::mesh::{Letter, Mesh};
 use crate::engine::{origin, source_and_step, unrolled};
 use crate::explore::budget::{Budget, Ticker};
-use crate::explore::ledger::{Mark, Snapshot, Tally};
+use crate::explore::horizontal::follow;
+use crate::explore::ledger::{Ledger, Mark, Snapshot, Tally};
 use crate::explore::pages::Pages;
 use crate::explore::round::Round;
 use crate::explore::store::{Shard, hash, part_of};
 use crate::explore::unbounded::PumpWatch;
-use crate::explore::{Halt, Job};
-use crate::model::{StateTree, StepId, Stop};
+use crate::explore::{Checkpoints, Halt, Job};
+use crate::model::{StateTree, StepId, Stop, TreeEdge};
 
 /// What rank 0 announces at the end of a round.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
@@ -38,6 +41,9 @@ struct Part<'a> {
     /// The words of `level` that have been expanded.
     done: usize,
     pumps: PumpWatch<'a>,
+    /// How many states the next round covers.
+    window: u64,
+    ticker: Ticker<'a>,
 }
 
 /// Returns why the scan halted, if it did, and the bytes that it held.
@@ -45,13 +51,26 @@ pub fn run(
     job: &Job,
     budget: &Budget,
     mesh: &mut Mesh,
+    start: &Snapshot,
     snapshot: &mut Snapshot,
+    checkpoints: &mut dyn Checkpoints,
 ) -> (Option<Halt>, usize) {
     let round = Round::new(job.engine, job.settings.threads, budget);
     let (level, next) = Default::default();
-    let mut part =
-        Part { job, budget, mesh, round, level, next, done: 0, pumps: PumpWatch::new(job.model) };
-    let halt = part.explore(snapshot).err();
+    let mut part = Part {
+        job,
+        budget,
+        mesh,
+        round,
+        level,
+        next,
+        done: 0,
+        pumps: PumpWatch::new(job.model),
+        window: 1,
+        ticker: Ticker::new(&job.settings.progress),
+    };
+    let halt =
+        part.retrace(start, snapshot).and_then(|()| part.explore(snapshot, checkpoints)).err();
     let store: usize = part.round.into_shards().iter().map(Shard::bytes).sum();
     (halt, store + part.level.bytes() + part.next.bytes())
 }
@@ -77,7 +96,8 @@ impl Part<'_> {
         letters.map(|Letter { note, words }| Ok(Letter { note: note?, words })).collect()
     }
 
-    fn explore(&mut self, snapshot: &mut Snapshot) -> Result<(), Halt> {
+    /// Brings every process to where rank 0's snapshot stands.
+    fn retrace(&mut self, start: &Snapshot, saved: &mut Snapshot) -> Result<(), Halt> {
         let seeded = if owner(self.job.initial, self.mesh.ranks()) == self.mesh.rank() {
             self.round
                 .seed(self.job.initial, &mut self.level)
@@ -85,43 +105,72 @@ impl Part<'_> {
         } else {
             Ok(())
         };
-        self.agree(seeded.map(|()| ((), Vec::new())).map_err(Halt::Stop))?;
-        let (mut window, mut ticker) = (1, Ticker::new(&self.job.settings.progress));
-        while snapshot.ledger.counts.expanded < snapshot.ledger.counts.states {
-            window = self.one_round(snapshot, window)?;
-            let ledger = &mut snapshot.ledger;
-            if ledger.counts.expanded == ledger.level_start.states {
-                ledger.level_start = ledger.counts;
-                Pages::recycle(&mut self.level, &mut self.next);
-                self.done = 0;
+        let ledgers =
+            self.agree(seeded.map(|()| (saved.ledger.clone(), Vec::new())).map_err(Halt::Stop));
+        saved.ledger = ledgers?.swap_remove(0).note;
+        let (goal, mut again) = (saved.ledger.counts, start.clone());
+        let mut remaining = saved.tree.edges().peekable();
+        while again.ledger.counts.expanded < goal.expanded {
+            self.window = self.window.min(goal.expanded - again.ledger.counts.expanded);
+            let (first, states) = (again.ledger.counts.expanded, again.ledger.counts.states);
+            let end = first + self.window_of(&again.ledger) as u64;
+            let edges = std::iter::from_fn(|| remaining.next_if(|edge| edge.parent < end));
+            let edges = edges.map(|edge| origin((edge.parent - first) as usize, edge.step));
+            let parcels = vec![edges.collect(); self.mesh.ranks()];
+            let edges = self.agree(Ok(((), parcels)))?.swap_remove(0).words;
+            self.one_round(&mut again, Some(&edges))?;
+            if again.ledger.counts.states != states + edges.len() as u64 || end == first {
+                return Err(misfit());
             }
-            ticker.tick(|| {
-                format!(
-                    "cluster: depth {}, {} states",
-                    ledger.counts.depth,
-                    HumanCount(ledger.counts.states)
-                )
+            self.ticker.tick(|| {
+                format!("resuming: {} of {} states", HumanCount(end), HumanCount(goal.states))
             });
         }
-        self.round.report_fired(&mut snapshot.ledger.fired);
-        for letter in self.agree(Ok((snapshot.ledger.fired.clone(), Vec::new())))? {
-            snapshot
-                .ledger
-                .fired
-                .iter_mut()
-                .zip(letter.note)
-                .for_each(|(all, theirs)| *all |= theirs);
+        saved.ledger.begin_level_if_due();
+        let level = |ledger: &Ledger| (ledger.level_start.expanded, ledger.level_start.states);
+        if level(&saved.ledger) == level(&again.ledger) { Ok(()) } else { Err(misfit()) }
+    }
+
+    fn explore(
+        &mut self,
+        snapshot: &mut Snapshot,
+        checkpoints: &mut dyn Checkpoints,
+    ) -> Result<(), Halt> {
+        while snapshot.ledger.counts.expanded < snapshot.ledger.counts.states {
+            self.one_round(snapshot, None)?;
+            let counts = snapshot.ledger.counts;
+            self.ticker.tick(|| {
+                format!("cluster: depth {}, {} states", counts.depth, HumanCount(counts.states))
+            });
+            if checkpoints.is_due() {
+                checkpoints.save(snapshot, None);
+            }
         }
         Ok(())
     }
 
-    /// Returns the size of the next window.
-    fn one_round(&mut self, snapshot: &mut Snapshot, window: u64) -> Result<u64, Halt> {
-        let (counts, level) = (snapshot.ledger.counts, snapshot.ledger.level_start);
-        let window = window.min(level.states - counts.expanded) as usize;
-        let expanded = self.expand(snapshot, window);
-        let (tallies, successors): (Vec<_>, Vec<_>) =
-            self.agree(expanded)?.into_iter().map(|letter| (letter.note, letter.words)).unzip();
+    /// A window ends with its level.
+    fn window_of(&self, ledger: &Ledger) -> usize {
+        self.window.min(ledger.level_start.states - ledger.counts.expanded) as usize
+    }
+
+    /// Takes every step out of the window, or only those that `edges` gives as origins.
+    fn one_round(&mut self, snapshot: &mut Snapshot, edges: Option<&[u64]>) -> Result<(), Halt> {
+        let window = self.window_of(&snapshot.ledger);
+        let expanded = self.expand(snapshot, window, edges);
+        // Rank 0 learns these in every round, since a process may be lost at any time.
+        let mut fired = snapshot.ledger.fired.clone();
+        self.round.report_fired(&mut fired);
+        let first_fired: Vec<usize> =
+            (0..fired.len()).filter(|&at| fired[at] != snapshot.ledger.fired[at]).collect();
+        let letters =
+            self.agree(expanded.map(|(tally, parcels)| ((tally, first_fired), parcels)))?;
+        let (mut tallies, mut successors) = (Vec::new(), Vec::new());
+        for Letter { note: (tally, first_fired), words } in letters {
+            first_fired.into_iter().for_each(|at| snapshot.ledger.fired[at] = true);
+            tallies.push(tally);
+            successors.push(words);
+        }
         let tally = Tally::sum(tallies);
         snapshot.ledger.refuse_if_unsafe(self.job.model, &tally)?;
 
@@ -142,7 +191,12 @@ impl Part<'_> {
             record[words] = origin(position as usize, source_and_step(record[words]).1);
         }
         snapshot.ledger.enter(window as u64, tally, decision.new_states);
-        Ok(decision.next_window)
+        self.window = decision.next_window;
+        if snapshot.ledger.begin_level_if_due() {
+            Pages::recycle(&mut self.level, &mut self.next);
+            self.done = 0;
+        }
+        Ok(())
     }
 
     /// Our share of the window: its tally, and its successors for each rank.
@@ -150,13 +204,15 @@ impl Part<'_> {
         &mut self,
         Snapshot { ledger, tree }: &Snapshot,
         window: usize,
+        edges: Option<&[u64]>,
     ) -> Result<(Tally, Vec<Vec<u64>>), Halt> {
         let (words, ranks) = (self.job.initial.len(), self.mesh.ranks());
         let (first, start) = (ledger.level_start.expanded, ledger.counts.expanded);
         let position = |record: &[u64]| source_and_step(record[words]).0;
         self.budget.check()?;
         if self.mesh.rank() == 0 && start == first {
-            self.pumps.look(self.job.engine.layout(), &self.level, tree, |_, record| {
+            let level = (self.level.chunks_exact(words + 1), self.level.len() / (words + 1));
+            self.pumps.look(self.job.engine.layout(), level, tree, |_, record| {
                 first + position(record) as u64
             })?;
         }
@@ -165,7 +221,21 @@ impl Part<'_> {
         self.done += states * (words + 1);
         self.round.expand_only(states, |stepper, range, found| {
             let records = &waiting[range.start * (words + 1)..range.end * (words + 1)];
-            stepper.expand(records, found);
+            if let Some(edges) = edges {
+                let sources =
+                    records.chunks_exact(words + 1).map(|record| position(record) - offset);
+                follow(
+                    stepper,
+                    &edges_out_of(sources, edges),
+                    0,
+                    0..range.len(),
+                    records,
+                    words,
+                    found,
+                );
+            } else {
+                stepper.expand(records, found);
+            }
             for reached in found.records.chunks_exact_mut(words + 1) {
                 let (source, step) = source_and_step(reached[words]);
                 reached[words] = origin(position(&records[source * (words + 1)..]) - offset, step);
@@ -265,6 +335,20 @@ impl Part<'_> {
         let next_window = self.round.capacity(room, ranks as f64 / 4.0) as u64;
         Ok((Decision { new_states, next_window }, parcels))
     }
+}
+
+fn misfit() -> Halt {
+    Stop::Fault("the checkpoint's state tree does not fit these nets".to_owned()).into()
+}
+
+/// Those of a window's edges that leave some of its states, which are numbered anew from 0.
+fn edges_out_of(sources: impl Iterator<Item = usize>, edges: &[u64]) -> Vec<TreeEdge> {
+    let own = sources.zip(0..).flat_map(|(source, parent)| {
+        let later = edges[count_below(edges, 1, origin(source, 0))..].iter();
+        let own = later.map(|&edge| source_and_step(edge)).take_while(move |edge| edge.0 == source);
+        own.map(move |(_, step)| TreeEdge { parent, step, child: 0 })
+    });
+    own.collect()
 }
 
 /// How many records, which are sorted by their last word, have one below `bound`.

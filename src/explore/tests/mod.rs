@@ -93,8 +93,10 @@ fn engine_and_interpreter_agree_step_for_step() {
         let compare = |engine: &dyn Engine| {
             let layout = engine.layout();
             let (mut wide, mut lone) = (0, 0);
+            // One stepper meets every state, so that its memo answers for states that it has not seen.
+            let mut stepper = engine.stepper();
             for state in states.iter().take(150) {
-                let (mut stepper, mut found) = (engine.stepper(), Successors::default());
+                let mut found = Successors::default();
                 stepper.expand(&[layout.pack(state), vec![NO_ORIGIN]].concat(), &mut found);
                 found.overflow.take().map_or(Ok(()), Err)?;
                 let steps: Vec<_> = interpreter.steps(state).collect();
@@ -108,6 +110,8 @@ fn engine_and_interpreter_agree_step_for_step() {
                     "seed {seed}, {state:?}"
                 );
                 assert_eq!(found.transitions, steps.len() as u64, "seed {seed}");
+                let returns = steps.iter().any(|(_, step)| step.stored && step.target == *state);
+                assert_eq!(found.returns, [returns], "seed {seed}");
                 for flag in &found.flags {
                     assert!(
                         steps
@@ -167,15 +171,15 @@ fn every_scan_gives_the_plain_search_s_outcome_and_tree() {
 }
 
 #[derive(Default)]
-struct Latest(Option<Snapshot>);
+struct Latest(Option<Work>);
 
 impl Checkpoints for Latest {
     fn is_due(&mut self) -> bool {
         false
     }
 
-    fn save(&mut self, snapshot: &Snapshot) {
-        self.0 = Some(snapshot.clone());
+    fn save(&mut self, snapshot: &Snapshot, descent: Option<&Descent<'_>>) {
+        self.0 = Some(Work { snapshot: snapshot.clone(), descent: descent.map(Descent::listed) });
     }
 }
 
@@ -196,7 +200,8 @@ fn a_scan_stopped_at_any_limit_resumes_to_the_same_result() {
                 break found;
             }
             assert!(
-                found.outcome.counts.states <= limit && latest.0.as_ref().unwrap().fits(&model),
+                found.outcome.counts.states <= limit
+                    && latest.0.as_ref().unwrap().snapshot.fits(&model),
                 "seed {seed}"
             );
             assert_eq!(found.outcome.verdict(), Verdict::Inconclusive);
@@ -205,6 +210,43 @@ fn a_scan_stopped_at_any_limit_resumes_to_the_same_result() {
         assert_eq!((found.outcome, encoded(&found.tree)), (outcome, encoded(&tree)), "seed {seed}");
     }
     assert!(resumptions > 200, "{resumptions}");
+}
+
+/// Keeps all that is saved, after every round and every stint.
+#[derive(Default)]
+struct Every(Vec<Work>);
+
+impl Checkpoints for Every {
+    fn is_due(&mut self) -> bool {
+        true
+    }
+
+    fn save(&mut self, snapshot: &Snapshot, descent: Option<&Descent<'_>>) {
+        self.0.push(Work { snapshot: snapshot.clone(), descent: descent.map(Descent::listed) });
+    }
+}
+
+#[test]
+fn a_vertical_scan_resumes_from_whatever_it_saved() {
+    let (mut random, mut unfinished, mut finished) = (fastrand::Rng::with_seed(16), 0, 0);
+    for (seed, model) in models(2100..2220) {
+        let Some((outcome, tree, _)) = plain_search(&model) else { continue };
+        let (scan, mut saved) = ([Scan::Vertical, Scan::Both][seed as usize % 2], Every::default());
+        for limit in [None, Some(random.u64(1..=outcome.counts.states.max(1)))] {
+            explore_from(&model, &settings(scan, random.usize(1..4), limit), None, &mut saved);
+        }
+        let descents = saved.0.into_iter().filter(|work| work.descent.is_some());
+        for work in random.choose_multiple(descents, 4) {
+            let descent = work.descent.as_ref().unwrap();
+            assert!(descent.fits(&model, work.snapshot.ledger.fired.len()), "seed {seed}");
+            *if descent.findings.open() > 0 { &mut unfinished } else { &mut finished } += 1;
+            let settings = settings(scan, random.usize(1..4), None);
+            let found = explore_from(&model, &settings, Some(work), &mut NoCheckpoints);
+            assert_eq!(found.outcome, outcome, "seed {seed}");
+            assert_eq!(encoded(&found.tree), encoded(&tree), "seed {seed}");
+        }
+    }
+    assert!(unfinished > 50 && finished > 50, "{unfinished}, {finished}");
 }
 
 #[test]

@@ -64,15 +64,50 @@ fn a_checkpoint_of_other_inputs_or_with_damage_is_refused() {
 
 #[test]
 fn a_checkpoint_of_each_version_resumes() {
-    for fixture in ["tests/fixtures/checkpoint-1", "tests/fixtures/checkpoint-2"] {
+    for (fixture, scan) in [
+        ("tests/fixtures/checkpoint-1", "horizontal"),
+        ("tests/fixtures/checkpoint-2", "horizontal"),
+        ("tests/fixtures/checkpoint-2-vertical", "vertical"),
+    ] {
         let scratch = Scratch::new();
         scratch.copy(fixture, "saved").copy("tests/fixtures/language-1", "model");
-        let whole = ["prove", "model/nets.fpn", "model/proof.props", "--json"];
+        let whole = ["prove", "model/nets.fpn", "model/proof.props", "--json", "--scan", scan];
         let resumed = scratch
             .run(&[&whole[..], &["--checkpoint", "saved", "--resume"]].concat())
             .exits(4)
-            .says("resuming from 1");
+            .says("resuming from ");
         assert_eq!(result(&resumed), result(&scratch.run(&whole)));
+    }
+}
+
+#[test]
+fn a_vertical_scan_resumes_and_its_work_outlasts_a_smaller_horizontal_run() {
+    let scratch = Scratch::new();
+    let saved = scratch.path("saved").display().to_string();
+    let run =
+        |more: &[&str]| prove(&CROSSING, &[&["--checkpoint", &saved, "--resume"], more].concat());
+    let held = || std::fs::read(scratch.path("saved/checkpoint.bin")).unwrap();
+    run(&["--scan", "vertical", "--max-states", "20000"]).exits(3);
+    let vertical = held();
+    run(&["--max-states", "100"]).exits(3).says("are of a vertical scan");
+    assert!(held() == vertical);
+    let resumed = run(&["--scan", "vertical"]).exits(0).says("resuming from 2");
+    assert_eq!(result(&resumed), result(&prove(&CROSSING, &[])));
+}
+
+#[test]
+fn each_scan_out_of_memory_leaves_a_checkpoint_that_resumes() {
+    for scan in ["horizontal", "vertical"] {
+        let scratch = Scratch::new();
+        // 2^22 states.
+        let inputs: String = (0..22).map(|n| format!("input x{n} : a | b\n")).collect();
+        scratch.write("n.fpn", inputs);
+        let run = ["prove", "n.fpn", "--json", "--scan", scan, "--checkpoint", "saved", "--resume"];
+        let stopped = scratch.run(&[&run[..], &["--max-memory", "48M"]].concat()).exits(3).json();
+        assert_eq!(stopped["stop"], "memory_limit");
+        let whole = scratch.run(&run).says("resuming from").json();
+        let counts = ["states", "transitions", "depth"].map(|key| whole[key].as_u64().unwrap());
+        assert_eq!(counts, [1 << 22, 22 << 22, 22]);
     }
 }
 

@@ -78,12 +78,33 @@ fn a_limit_ends_every_process() {
 }
 
 #[test]
+fn a_checkpoint_passes_between_clusters_of_any_size_and_one_process() {
+    let scratch = Scratch::new();
+    let [saved, whole, resumed] =
+        ["saved", "whole", "resumed"].map(|name| scratch.path(name).display().to_string());
+    let resume =
+        |more: [&'static str; 2]| [&["--checkpoint", &saved, "--resume"], &more[..]].concat();
+    Loopback::new(2).prove(&CROSSING, &resume(["--max-states", "5000"]), 3);
+    prove(&CROSSING, &resume(["--max-states", "9000"])).exits(3).says("resuming from ");
+    Loopback::new(3)
+        .prove(&CROSSING, &resume(["--max-states", "20000"]), 3)
+        .says("resuming from ");
+    let last = ["--checkpoint", &saved, "--resume", "--certificate", &resumed];
+    let ended = Loopback::new(2).prove(&CROSSING, &last, 0).says("resuming from 20,000");
+    assert_eq!(result(&ended), result(&prove(&CROSSING, &["--certificate", &whole])));
+    let tree = |folder| std::fs::read(scratch.path(folder).join("states.bin")).unwrap();
+    assert!(tree("resumed") == tree("whole"));
+}
+
+#[test]
 fn a_killed_process_ends_the_others_inconclusive() {
     for victim in [0, 2] {
         let cluster = Loopback::new(3);
         cluster.scratch.write("n.fpn", endless_nets());
         let start = |rank| {
-            cluster.start(rank, &[&cluster.path("n.fpn")], &["--threads", "1", "--max-time", "60"])
+            let saved = cluster.path("saved");
+            let options = ["--threads", "1", "--max-time", "60", "--checkpoint", &saved];
+            cluster.start(rank, &[&cluster.path("n.fpn")], &options)
         };
         // A process listens only until all have joined, so the scan has begun once rank 0 stops.
         let mut children = vec![start(0)];
@@ -94,12 +115,14 @@ fn a_killed_process_ends_the_others_inconclusive() {
         assert!((0..2000).any(|_| listens()));
         children.extend([start(1), start(2)]);
         assert!((0..2000).any(|_| !listens()));
-        std::thread::sleep(Duration::from_millis(200));
+        super::checkpoints::wait_for(&cluster.scratch.path("saved/checkpoint.bin"));
         let mut killed = children.remove(victim);
         killed.kill().and_then(|()| killed.wait()).unwrap();
         for child in children {
             ended(child).exits(3).says("inconclusive").says("rank ");
         }
+        let again = ["prove", "n.fpn", "--checkpoint", "saved", "--resume", "--max-states", "1"];
+        cluster.scratch.run(&again).exits(3).says("resuming from").says("the limit on states");
     }
 }
 

@@ -1,61 +1,13 @@
-//! The exact set of states. Every state is kept whole; a hash only says where to look.
+//! States kept whole, under their numbers. A hash only says where to look.
 
-use super::budget::Budget;
-use super::pages::{Pages, prefetch};
+use super::{AHEAD, hash, position_of};
 use crate::engine::{same, unrolled};
+use crate::explore::budget::Budget;
+use crate::explore::pages::{Pages, prefetch};
 use crate::model::Stop;
 
-/// How many lookups ahead memory is fetched.
-const AHEAD: usize = 16;
-
-#[inline(always)]
-pub fn hash(state: &[u64]) -> u64 {
-    let fold = |value: u64, factor: u64| {
-        let product = u128::from(value) * u128::from(factor);
-        product as u64 ^ (product >> 64) as u64
-    };
-    let mixed = state
-        .iter()
-        .fold(0x243F_6A88_85A3_08D3, |mixed, word| fold(mixed ^ word, 0x9E37_79B9_7F4A_7C15));
-    fold(mixed, 0xD6E8_FEB8_6659_FD93)
-}
-
-/// Which of `parts` a hash falls in. It uses the half of the hash that a shard does not.
-#[inline(always)]
-pub fn part_of(hash: u64, parts: usize) -> usize {
-    (((hash >> 32) * parts as u64) >> 32) as usize
-}
-
-/// Enough shards for threads to share out, and no more: each rounds its memory up to a huge page.
-pub fn shards_for(threads: usize) -> usize {
-    (2 * threads).clamp(4, 256)
-}
-
-/// The most memory that a successor takes on its way into the store.
-pub fn successor_bytes(words: usize) -> usize {
-    2 * 8 * (words + 1) + 8
-}
-
-/// Sorts the states of records by the shard that owns them, keeping their order. A bucket holds
-/// *offers*: a state's words, then its record's position above the low half of its hash.
-pub fn scatter(records: &[u64], words: usize, buckets: &mut [Vec<u64>]) {
-    buckets.iter_mut().for_each(Vec::clear);
-    unrolled(
-        words,
-        #[inline(always)]
-        |words| {
-            for (position, record) in records.chunks_exact(words + 1).enumerate() {
-                let hash = hash(&record[..words]);
-                let bucket = &mut buckets[part_of(hash, buckets.len())];
-                bucket.extend_from_slice(&record[..words]);
-                bucket.push((position as u64) << 32 | u64::from(hash as u32));
-            }
-        },
-    );
-}
-
 /// States in the order of their arrival, and an open-addressing table of their numbers.
-pub struct Shard {
+pub struct Numbered {
     words: usize,
     count: usize,
     states: Pages<u64>,
@@ -63,16 +15,15 @@ pub struct Shard {
     slots: Pages<u32>,
 }
 
-impl Shard {
+impl Numbered {
     pub fn new(words: usize) -> Self {
         Self { words, count: 0, states: Pages::default(), slots: Pages::default() }
     }
 
     /// Indexes states that are known to differ.
     pub fn of(words: usize, states: Pages<u64>, budget: &Budget) -> Result<Self, Stop> {
-        let mut shard =
-            Self { words, count: states.len() / words, states, slots: Pages::default() };
-        shard.reserve(0, budget).map(|()| shard)
+        let mut all = Self { words, count: states.len() / words, states, slots: Pages::default() };
+        all.reserve(0, budget).map(|()| all)
     }
 
     pub fn len(&self) -> usize {
@@ -86,6 +37,10 @@ impl Shard {
     /// The words of every state.
     pub fn states(&self) -> &[u64] {
         &self.states[..self.count * self.words]
+    }
+
+    pub fn state(&self, number: usize) -> &[u64] {
+        &self.states[number * self.words..][..self.words]
     }
 
     /// Makes room for `more` states.
@@ -135,12 +90,14 @@ impl Shard {
         Ok(())
     }
 
-    /// Adds the offered states in order, and lists the positions of those that are new.
+    /// Adds the offered states in order, all or none. `met` is told each one's number, and its
+    /// position if it is new.
+    #[inline(always)]
     pub fn insert(
         &mut self,
         offers: &[u64],
-        fresh: &mut Vec<u32>,
         budget: &Budget,
+        mut met: impl FnMut(usize, Option<u32>),
     ) -> Result<(), Stop> {
         if offers.is_empty() {
             return Ok(());
@@ -159,27 +116,16 @@ impl Shard {
                     .for_each(|hash| prefetch(slots, (hash & mask) as usize));
                 for (index, offer) in offers.chunks_exact(words + 1).enumerate() {
                     prefetch(offers, (index + 6 * AHEAD) * (words + 1));
-                    if let Some(later) = hash_of(index + 2 * AHEAD) {
-                        prefetch(slots, (later & mask) as usize);
-                    }
-                    if let Some(soon) = hash_of(index + AHEAD) {
-                        // The state that its first slot names, if the hashes agree.
-                        let number = slots[(soon & mask) as usize] ^ (soon & !mask);
-                        prefetch(
-                            states,
-                            if number <= mask {
-                                (number as usize).wrapping_sub(1).wrapping_mul(words)
-                            } else {
-                                0
-                            },
-                        );
-                    }
+                    fetch_ahead((slots, states), words, mask, |ahead| hash_of(index + ahead));
                     let (state, hash) = (&offer[..words], offer[words] as u32);
-                    if let Err(free) = probe(slots, states, state, hash) {
-                        states[count * words..][..words].copy_from_slice(state);
-                        count += 1;
-                        slots[free] = hash & !mask | count as u32;
-                        fresh.push((offer[words] >> 32) as u32);
+                    match probe(slots, states, state, hash) {
+                        Ok(number) => met(number, None),
+                        Err(free) => {
+                            states[count * words..][..words].copy_from_slice(state);
+                            met(count, Some(position_of(offer)));
+                            count += 1;
+                            slots[free] = hash & !mask | count as u32;
+                        }
                     }
                 }
             },
@@ -198,9 +144,46 @@ impl Shard {
         }
     }
 
-    #[inline]
-    pub fn prefetch(&self, state: &[u64]) {
-        prefetch(&self.slots, hash(state) as usize & self.slots.len().wrapping_sub(1));
+    /// The number of each record's state, if all are here.
+    pub fn numbers(&self, records: &[u64]) -> Option<Vec<u32>> {
+        let (slots, states, mask) =
+            (&*self.slots, &*self.states, self.slots.len().wrapping_sub(1) as u32);
+        unrolled(
+            self.words,
+            #[inline(always)]
+            |words| {
+                let records = records.chunks_exact(words + 1);
+                let mut numbers: Vec<u32> =
+                    records.clone().map(|record| hash(&record[..words]) as u32).collect();
+                for (index, record) in records.enumerate() {
+                    fetch_ahead((slots, states), words, mask, |ahead| {
+                        numbers.get(index + ahead).copied()
+                    });
+                    numbers[index] =
+                        probe(slots, states, &record[..words], numbers[index]).ok()? as u32;
+                }
+                Some(numbers)
+            },
+        )
+    }
+}
+
+/// Fetches the slot of a later lookup, and the state that a sooner one's first slot names.
+#[inline(always)]
+fn fetch_ahead(
+    (slots, states): (&[u32], &[u64]),
+    words: usize,
+    mask: u32,
+    hash_at: impl Fn(usize) -> Option<u32>,
+) {
+    if let Some(later) = hash_at(2 * AHEAD) {
+        prefetch(slots, (later & mask) as usize);
+    }
+    if let Some(soon) = hash_at(AHEAD) {
+        // It is below the mask only if the hashes agree.
+        let number = slots[(soon & mask) as usize] ^ (soon & !mask);
+        let state = if number <= mask { (number as usize).wrapping_sub(1) } else { 0 };
+        prefetch(states, state.wrapping_mul(words));
     }
 }
 
@@ -223,37 +206,17 @@ fn probe(slots: &[u32], states: &[u64], state: &[u64], hash: u32) -> Result<usiz
     }
 }
 
-/// Whether two stores, each without repeats, hold the same states.
-pub fn same_states(threads: usize, one: &[Shard], other: &[Shard]) -> bool {
-    let agrees = |(one, other): (&Shard, &Shard)| {
-        one.count == other.count
-            && one.states().chunks_exact(one.words).all(|state| other.find(state).is_some())
-    };
-    one.len() == other.len()
-        && crate::parallel::map(threads, one.iter().zip(other), agrees).into_iter().all(|same| same)
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::explore::Limits;
 
-    fn shard_of(states: impl Iterator<Item = u64>, hash_of: impl Fn(&[u64]) -> u64) -> Shard {
-        let offers: Vec<u64> = states.flat_map(|state| [state, hash_of(&[state])]).collect();
-        let mut shard = Shard::new(1);
-        shard.insert(&offers, &mut Vec::new(), &Budget::new(&Limits::default())).unwrap();
-        shard
-    }
-
     #[test]
     fn states_with_one_hash_stay_apart() {
-        assert_eq!(shard_of((0..500).chain(0..500), |_| 7).len(), 500);
-    }
-
-    #[test]
-    fn stores_of_one_size_differ_by_one_state() {
-        let store = |last| [shard_of((0..100).chain([last]), hash)];
-        assert!(same_states(1, &store(200), &store(200)));
-        assert!(!same_states(1, &store(200), &store(201)));
+        let offers: Vec<u64> = (0..500).chain(0..500).flat_map(|state| [state, 7]).collect();
+        let (mut all, mut numbers) = (Numbered::new(1), Vec::new());
+        all.insert(&offers, &Budget::new(&Limits::default()), |number, _| numbers.push(number))
+            .unwrap();
+        assert!(numbers.into_iter().eq((0..500).chain(0..500)));
     }
 }
