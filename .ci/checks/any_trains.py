@@ -27,6 +27,12 @@ with tempfile.TemporaryDirectory() as folder:
     expect("import", railproof("import", DATA / "stations/swtbahn/full", "-o", scratch / "full").returncode, 0)
     proves(scratch / "full", scratch, 1)
 
+    # The second-last of 33 sections: no random run brings two trains so far.
+    table = Path(shutil.copytree(DATA / "stations/swtbahn/full-mended", scratch / "gap")) / "control-table.csv"
+    rows = table.read_text(encoding="utf-8").splitlines(keepends=True)
+    table.write_text("".join(row.replace(" seg78b", "") if row.startswith("160,") else row for row in rows), encoding="utf-8")
+    proves(scratch / "gap", scratch, 1)
+
     (scratch / "fan").mkdir()
     shutil.copy(DATA / "faults/word-limit/layout.txt", scratch / "fan")
     tabulate(scratch / "fan")

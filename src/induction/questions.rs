@@ -115,6 +115,8 @@ pub struct Questions<'a> {
     knowing: Knowing,
     /// With more variables than this, the solver begins afresh.
     room: usize,
+    /// The variables that the first question since then needed.
+    first_load: usize,
     solver: Solver<Listener<'a>>,
     variables: FxHashMap<usize, Var>,
     /// The node of each variable. A switch has node 0.
@@ -129,7 +131,18 @@ impl<'a> Questions<'a> {
     pub fn new(ground: &'a Ground<'a>, knowing: Knowing, room: usize, limits: &'a Limits) -> Self {
         let solver = Solver::new(SolverOpts::default(), Listener { learnt: Vec::new(), limits });
         let (variables, nodes, slots, choosing, switches) = Default::default();
-        Self { ground, knowing, room, solver, variables, nodes, slots, choosing, switches }
+        Self {
+            ground,
+            knowing,
+            room,
+            first_load: 0,
+            solver,
+            variables,
+            nodes,
+            slots,
+            choosing,
+            switches,
+        }
     }
 
     /// A step in which all of `wanted` are true, or `None` if there is none.
@@ -140,12 +153,16 @@ impl<'a> Questions<'a> {
         within: Within,
     ) -> Result<Option<Example>, Stop> {
         let limits = self.solver.cb().limits;
-        if self.nodes.len() > self.room {
+        // Where one question fills the room, beginning afresh would only load the same gates again.
+        if self.nodes.len() > self.room.max(2 * self.first_load) {
             *self = Self::new(self.ground, self.knowing, self.room, limits);
         }
         self.solver.cb_mut().learnt.clear();
         let mut assumed: Vec<Lit> =
             wanted.iter().map(|&literal| self.load(gates, literal)).collect();
+        if self.first_load == 0 {
+            self.first_load = self.nodes.len();
+        }
         assumed.extend(within.outside.iter().filter_map(|(id, _)| self.switches.get(id)));
         loop {
             let answer = self.solver.solve_limited(&assumed);

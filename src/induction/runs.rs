@@ -78,6 +78,13 @@ impl<'a> Runs<'a> {
         self.steps.clear();
     }
 
+    /// Takes those steps of a whole run that are possible from here.
+    pub fn repeat(&mut self, trail: &Trail) {
+        for step in [self.path(trail.node), trail.steps.clone()].concat() {
+            self.take(step, true);
+        }
+    }
+
     pub fn trail(&self) -> Trail {
         Trail { node: self.node, steps: self.steps.clone(), position: self.walker.at.clone() }
     }

@@ -76,6 +76,7 @@ impl Search<'_> {
         task.report(|| "running trains at random".to_owned());
         if let Some(guide) = &mut self.guide {
             guide.run_each_route(&mut self.runs, task)?;
+            guide.follow_into_gaps(&mut self.runs, task)?;
         }
         self.roam(1)?;
         let suspects = self.guide.as_ref().map(Guide::suspects).unwrap_or_default();

@@ -104,6 +104,22 @@ impl Kits {
     }
 }
 
+/// Takes the usual steps until none is left, or `is_over`.
+fn settle_until(runs: &mut Runs, kits: &[&Kit], is_over: impl Fn(&[u32]) -> bool) {
+    let usual: Vec<StepId> = kits.iter().flat_map(|kit| &kit.usual).copied().collect();
+    for _ in 0..usual.len() {
+        if usual.iter().filter(|&&step| !is_over(runs.state()) && runs.take(step, true)).count()
+            == 0
+        {
+            break;
+        }
+    }
+}
+
+fn settle(runs: &mut Runs, kits: &[&Kit]) {
+    settle_until(runs, kits, |_| false);
+}
+
 impl Guide<'_> {
     /// The sections that a train covers on its way from an entry to its first signal.
     fn zones(&self) -> impl Iterator<Item = &Vec<usize>> {
@@ -144,14 +160,6 @@ impl Guide<'_> {
 
     /// Brings one train in at each entry, and sends it on along every route that it comes to.
     pub fn run_each_route(&mut self, runs: &mut Runs, task: &Task) -> Result<(), Stop> {
-        let settle = |runs: &mut Runs, kits: &[&Kit]| {
-            let usual: Vec<StepId> = kits.iter().flat_map(|kit| &kit.usual).copied().collect();
-            for _ in 0..usual.len() {
-                if usual.iter().filter(|&&step| runs.take(step, true)).count() == 0 {
-                    break;
-                }
-            }
-        };
         let mut waiting = VecDeque::new();
         for zone in self.zones() {
             let kits: Vec<&Kit> =
@@ -170,10 +178,7 @@ impl Guide<'_> {
                     continue;
                 }
                 runs.begin(&trail);
-                self.kits.routes[route]
-                    .beginnings
-                    .iter()
-                    .for_each(|&request| _ = runs.take(request, true));
+                self.request(runs, route);
                 settle(runs, &self.kits_of(route, 0));
                 let berth = [self.routes[route].start(&self.station.layout).section];
                 if runs.goes_on() && !self.awaited(runs.state(), &berth).contains(&route) {
@@ -181,6 +186,50 @@ impl Guide<'_> {
                     let onward = self.awaited(runs.state(), &[self.routes[route].end.section]);
                     waiting.push_back((onward, Some(route), runs.trail()));
                 }
+            }
+        }
+        Ok(())
+    }
+
+    fn request(&self, runs: &mut Runs, route: usize) {
+        self.kits.routes[route].beginnings.iter().for_each(|&step| _ = runs.take(step, true));
+    }
+
+    /// Leaves a train on each section that a route runs over and does not test, and sends a second
+    /// one after it. On a long route, random runs never come to that.
+    pub fn follow_into_gaps(&self, runs: &mut Runs, task: &Task) -> Result<(), Stop> {
+        let gaps = self.routes.iter().enumerate().flat_map(|(index, route)| {
+            let untested = route.sections().filter(|own| !route.clear.contains(own));
+            untested.map(move |gap| (index, gap))
+        });
+        for (turn, (route, gap)) in gaps.filter(|_| self.station.tables().is_some()).enumerate() {
+            task.check(turn)?;
+            let slot = self.names.slot("Occupant", &self.station.layout.sections[gap].name);
+            let (Some((_, trail)), Some(slot)) = (&self.arrivals[route], slot) else { continue };
+            // Without the steps of the gap and of what lies beyond, the train cannot leave it.
+            let ahead = self.routes[route].sections().skip_while(|&section| section != gap);
+            let ahead: Vec<&Kit> = ahead.map(|section| &self.kits.sections[section]).collect();
+            let short_of_it = |route| {
+                let mut kits = self.kits_of(route, 0);
+                kits.retain(|&kit| !ahead.iter().any(|&held| std::ptr::eq(held, kit)));
+                kits
+            };
+            runs.begin(trail);
+            self.request(runs, route);
+            settle_until(runs, &self.kits_of(route, 0), |state| state[slot] != 0);
+            settle(runs, &short_of_it(route));
+
+            let feeder = |&route: &usize| self.arrivals[route].as_ref()?.0;
+            let mut journey: Vec<usize> = std::iter::successors(Some(route), feeder).collect();
+            journey.reverse();
+            self.arrivals[journey[0]].iter().for_each(|(_, entering)| runs.repeat(entering));
+            for leg in journey {
+                self.request(runs, leg);
+                settle(runs, &short_of_it(leg));
+            }
+            self.kits.sections[gap].accidents.iter().for_each(|&step| _ = runs.take(step, true));
+            if runs.has_hazard {
+                return Err(Stop::Unsafe);
             }
         }
         Ok(())

@@ -86,9 +86,7 @@ fn a_checkpoint_passes_between_clusters_of_any_size_and_one_process() {
         |more: [&'static str; 2]| [&["--checkpoint", &saved, "--resume"], &more[..]].concat();
     Loopback::new(2).prove(&CROSSING, &resume(["--max-states", "5000"]), 3);
     prove(&CROSSING, &resume(["--max-states", "9000"])).exits(3).says("resuming from ");
-    Loopback::new(3)
-        .prove(&CROSSING, &resume(["--max-states", "20000"]), 3)
-        .says("resuming from ");
+    Loopback::new(3).prove(&CROSSING, &resume(["--max-states", "20000"]), 3).says("resuming from ");
     let last = ["--checkpoint", &saved, "--resume", "--certificate", &resumed];
     let ended = Loopback::new(2).prove(&CROSSING, &last, 0).says("resuming from 20,000");
     assert_eq!(result(&ended), result(&prove(&CROSSING, &["--certificate", &whole])));
