@@ -45,11 +45,14 @@ class Model:
     most_tokens: int = 1
 
 
-def run(*command: Word) -> Run:
+def run(*command: Word, code: int = 0) -> Run:
     # A child's own peak starts from its parent's size, and `time` is a small parent.
     started = time.perf_counter()
-    ran = subprocess.run(["/usr/bin/time", "-f", "%M", *command], capture_output=True, text=True, check=True)
-    return Run(time.perf_counter() - started, int(ran.stderr.split()[-1]) / 1024, ran.stdout)
+    ran = subprocess.run(["/usr/bin/time", "-f", "%M", *command], capture_output=True, text=True, check=False)
+    seconds = time.perf_counter() - started
+    if ran.returncode != code:
+        sys.exit(f"{command} exits {ran.returncode}: {ran.stderr[-500:]}")
+    return Run(seconds, int(ran.stderr.split()[-1]) / 1024, ran.stdout)
 
 
 def prove(binary: Path, model: Model, *options: Word) -> Run:
@@ -98,7 +101,7 @@ def stations(before: Path) -> None:
     model = Model("the generated junction", [PROJECT / "nets/double-junction"], 993_696, 23_223_424)
     earlier, now, alone = compare(before, model, 5)
     row(f"`prove`, {model.states:,} states", earlier, now, ratio(earlier, now), ratio(alone, now))
-    earlier, now = (run(binary, "superfluous", *model.inputs) for binary in (before, NOW))
+    earlier, now = (run(binary, "superfluous", *model.inputs, code=4) for binary in (before, NOW))
     row("`superfluous`", earlier, now, ratio(earlier, now), "")
 
 
