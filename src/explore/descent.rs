@@ -109,9 +109,12 @@ impl ListedDescent {
     /// Some of its states as records of a layout, which may have other widths.
     pub fn records(&self, states: &[u64], layout: &Layout) -> Result<Vec<u64>, Overflow> {
         let (mut records, is_same) = (Vec::new(), *layout == self.layout);
+        // The store counts on there being no bit outside the fields.
+        let mut used = vec![0; layout.words];
+        layout.fields.iter().for_each(|field| used[field.word] |= field.mask());
         for state in states.chunks_exact(self.layout.words) {
             if is_same {
-                records.extend(state);
+                records.extend(state.iter().zip(&used).map(|(word, used)| word & used));
             } else {
                 let values = self.layout.unpack(state);
                 let mut fields = layout.fields.iter().zip(&values);
