@@ -129,10 +129,7 @@ impl<'a> Horizontal<'a> {
             })?;
             self.round.overflow()?;
             if self.round.store()? != edges.len() as u64 {
-                return Err(Stop::Fault(
-                    "the checkpoint's state tree does not fit these nets".to_owned(),
-                )
-                .into());
+                return Err(misfit());
             }
             self.move_on((end - start) as usize, edges.len() as u64)?;
             self.ticker.tick(|| {
@@ -149,6 +146,10 @@ impl<'a> Horizontal<'a> {
         let bytes = shards.iter().map(Shard::bytes).sum::<usize>() + self.frontier.bytes();
         (shards, bytes)
     }
+}
+
+pub fn misfit() -> Halt {
+    Stop::Fault("the checkpoint's state tree does not fit these nets".to_owned()).into()
 }
 
 /// Takes the edges out of a range of `records`, the first of which is state number `start`.

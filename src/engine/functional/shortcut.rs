@@ -8,7 +8,7 @@ use super::formula::Formula;
 use super::memo::{Ending, MOVES, Memo, RETURNS, Slot, TAKEN};
 use super::program::{Label, Program, YES};
 use super::sieve::Sieve;
-use super::stepper::FunctionalStepper;
+use super::stepper::{FunctionalStepper, padded};
 use crate::engine::{Overflow, Stepper, Successors, bits, origin, source_and_step, unrolled};
 use crate::model::StepId;
 
@@ -282,13 +282,6 @@ impl<'a> ShortcutStepper<'a> {
         self.steps[index].1 = leaf;
         0
     }
-}
-
-/// Spare room keeps the small buffers of two threads off one cache line.
-pub fn padded<T: Clone + Default>(length: usize) -> Vec<T> {
-    let mut buffer = Vec::with_capacity(length + 128);
-    buffer.resize(length, T::default());
-    buffer
 }
 
 impl Stepper for ShortcutStepper<'_> {

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::memo::{Lesson, MOVES, RETURNS, TAKEN};
 use super::program::{EXIT, Label, NO, YES};
-use super::shortcut::padded;
 use super::{External, FunctionalEngine, Start, Watcher, Write};
 use crate::engine::{Flag, Successors, origin, same};
 use crate::model::{MAX_FIRINGS, STABLE, StepId};
@@ -29,6 +28,13 @@ pub struct FunctionalStepper<'a> {
 }
 
 const NO_WORDS: Range<usize> = Range { start: usize::MAX, end: 0 };
+
+/// Spare room keeps the small buffers of two threads off one cache line.
+pub fn padded<T: Clone + Default>(length: usize) -> Vec<T> {
+    let mut buffer = Vec::with_capacity(length + 128);
+    buffer.resize(length, T::default());
+    buffer
+}
 
 impl<'a> FunctionalStepper<'a> {
     pub fn new(engine: &'a FunctionalEngine) -> Self {

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use super::mesh::{Letter, Mesh};
 use crate::engine::{origin, source_and_step, unrolled};
 use crate::explore::budget::{Budget, Ticker};
-use crate::explore::horizontal::follow;
+use crate::explore::horizontal::{follow, misfit};
 use crate::explore::ledger::{Ledger, Mark, Snapshot, Tally};
 use crate::explore::pages::Pages;
 use crate::explore::round::Round;
@@ -335,10 +335,6 @@ impl Part<'_> {
         let next_window = self.round.capacity(room, ranks as f64 / 4.0) as u64;
         Ok((Decision { new_states, next_window }, parcels))
     }
-}
-
-fn misfit() -> Halt {
-    Stop::Fault("the checkpoint's state tree does not fit these nets".to_owned()).into()
 }
 
 /// Those of a window's edges that leave some of its states, which are numbered anew from 0.

@@ -390,9 +390,9 @@ impl Guesser<'_> {
             self.at("Delay", &format!("{name}.overlap.{}", route.name), "full"),
         );
         self.guesses.never([arrived, timing, not(full)]);
-        let is_called = |need| route.calls.iter().any(|call| (call.machine, call.position) == need);
-        let beyond =
-            layout.passages_after(route.end).find(|&passage| layout.needs(passage).all(is_called));
+        let beyond = layout
+            .passages_after(route.end)
+            .find(|&passage| super::calls_all(route, layout.needs(passage)));
         for &mover in coming.iter().chain([&exposed]) {
             let held = if mover == exposed {
                 self.busy("Overlap", &route.name)

@@ -9,6 +9,7 @@ use self::scenes::Kits;
 use super::lemmas::Guesses;
 use super::runs::Trail;
 use crate::model::{Choice, System};
+use crate::station::layout::Position;
 use crate::station::route::distinct;
 use crate::station::{Route, Station};
 
@@ -22,6 +23,11 @@ pub struct Guide<'a> {
     kits: Kits,
     /// For each route that has been run: the route by which its train came, and the run until then.
     arrivals: Vec<Option<(Option<usize>, Trail)>>,
+}
+
+/// Whether the route calls each of these point machines to that position.
+fn calls_all(route: &Route, mut needs: impl Iterator<Item = (usize, Position)>) -> bool {
+    needs.all(|need| route.calls.iter().any(|call| (call.machine, call.position) == need))
 }
 
 impl<'a> Guide<'a> {
@@ -62,9 +68,7 @@ impl<'a> Guide<'a> {
         for (index, route) in
             self.routes.iter().enumerate().filter(|_| self.station.tables().is_some())
         {
-            let is_called =
-                |need| route.calls.iter().any(|call| (call.machine, call.position) == need);
-            if !route.needs(layout).all(is_called)
+            if !calls_all(route, route.needs(layout))
                 || route.sections().any(|own| !route.clear.contains(&own))
             {
                 suspects.push(vec![index]);

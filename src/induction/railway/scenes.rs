@@ -191,6 +191,12 @@ impl Guide<'_> {
         Ok(())
     }
 
+    /// The routes by which a train first came to this one, the last first.
+    fn feeders(&self, route: usize) -> impl Iterator<Item = usize> {
+        let feeder = |&route: &usize| self.arrivals[route].as_ref()?.0;
+        std::iter::successors(feeder(&route), feeder)
+    }
+
     fn request(&self, runs: &mut Runs, route: usize) {
         self.kits.routes[route].beginnings.iter().for_each(|&step| _ = runs.take(step, true));
     }
@@ -219,8 +225,7 @@ impl Guide<'_> {
             settle_until(runs, &self.kits_of(route, 0), |state| state[slot] != 0);
             settle(runs, &short_of_it(route));
 
-            let feeder = |&route: &usize| self.arrivals[route].as_ref()?.0;
-            let mut journey: Vec<usize> = std::iter::successors(Some(route), feeder).collect();
+            let mut journey: Vec<usize> = [route].into_iter().chain(self.feeders(route)).collect();
             journey.reverse();
             self.arrivals[journey[0]].iter().for_each(|(_, entering)| runs.repeat(entering));
             for leg in journey {
@@ -268,11 +273,8 @@ impl Guide<'_> {
             let section = near[random.usize(..near.len())];
             cast.extend(random.choice(&self.users[section]));
         }
-        let feeder = |&route: &usize| self.arrivals[route].as_ref()?.0;
-        let feeders: Vec<usize> = cast
-            .iter()
-            .flat_map(|route| std::iter::successors(feeder(route), feeder).take(FEEDERS))
-            .collect();
+        let feeders: Vec<usize> =
+            cast.iter().flat_map(|&route| self.feeders(route).take(FEEDERS)).collect();
         let all = distinct(cast.iter().chain(&feeders).copied());
         let mut kits: Vec<&Kit> = all
             .iter()
@@ -295,8 +297,9 @@ impl Guide<'_> {
         // Other trains that appear along the way mostly just block it, so only these are sure to come.
         for &route in &all {
             let berth = self.routes[route].start(layout).section;
-            let zones =
-                self.zones().filter(|zone| feeder(&route).is_none() && zone.contains(&berth));
+            let zones = self
+                .zones()
+                .filter(|zone| self.feeders(route).next().is_none() && zone.contains(&berth));
             steps.extend(
                 zones.flatten().flat_map(|&section| &self.kits.sections[section].beginnings),
             );
