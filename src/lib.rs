@@ -26,20 +26,19 @@
 // The rings also hold a little that only the prover calls.
 #![cfg_attr(not(feature = "prover"), allow(dead_code, unused_imports))]
 
-// Each module imports only from those above it.
+// Each module imports only from those above it. The first five are the trusted code.
 mod kernel;
-use kernel::{certificate, check, interpreter, language, model, parallel};
 
-mod translation;
-use translation::{format, load, source, station};
+mod input;
+
+mod railway;
+
+mod logic;
 
 mod verifier;
 
 #[cfg(feature = "prover")]
 mod output;
-
-#[cfg(feature = "prover")]
-mod engine;
 
 #[cfg(feature = "prover")]
 mod explore;
@@ -51,24 +50,22 @@ mod induction;
 mod analysis;
 
 #[cfg(feature = "prover")]
-mod import;
+mod exchange;
 
 #[cfg(feature = "prover")]
 mod report;
 
 #[cfg(feature = "prover")]
-mod proving;
-
-mod api;
+mod prove;
 
 #[cfg(feature = "prover")]
 mod cli;
 
+pub use kernel::model::Verdict;
+pub use kernel::source::Error;
 #[cfg(feature = "prover")]
-pub use api::{Model, Options, Proof, load, prove};
-pub use api::{Verification, verify};
-pub use model::Verdict;
-pub use source::Error;
+pub use prove::api::{Model, Options, Proof, load, prove};
+pub use verifier::api::{Verification, verify};
 
 #[cfg(feature = "prover")]
 #[doc(hidden)]

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 
 use crate::explore::{Settings, StateSpace};
-use crate::model::{Condition, Model, StateTree, Stop};
+use crate::kernel::model::{Condition, Model, StateTree, Stop};
 
 /// For each state, the indices of the conditions that hold in it. Each such list is given once.
 pub fn together(

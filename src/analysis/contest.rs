@@ -5,10 +5,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::progress::announce;
 use super::temporal::{Checker, Set, graph_of, room_for_a_pass};
+use crate::analysis::contest_formulas::{Formula, Question, Sum, Test};
 use crate::explore::{Exploration, Settings, StateSpace, explore, explore_counting_tokens};
-use crate::format::mcc::{Formula, Question, Sum, Test};
-use crate::model::{Ctl, Model, Paths, PlaceTransitionNet, Stop};
-use crate::parallel;
+use crate::kernel::model::{Ctl, Model, Paths, PlaceTransitionNet, Stop};
+use crate::kernel::parallel;
 
 /// After a limit, the first states still answer what one marking can prove. This many are read.
 const SAMPLE: u64 = 100_000;

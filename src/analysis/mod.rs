@@ -2,6 +2,7 @@
 
 pub mod compatibility;
 pub mod contest;
+pub mod contest_formulas;
 pub mod needless;
 mod progress;
 pub mod route_table;
@@ -9,7 +10,7 @@ pub mod simulation;
 pub mod temporal;
 
 use crate::explore::{Checkpoints, Exploration, NoCheckpoints, Settings, Work, explore_from};
-use crate::model::{Model, PropertyKind};
+use crate::kernel::model::{Model, PropertyKind};
 
 /// Explores a model and judges all of its properties.
 pub fn prove(model: &Model, settings: &Settings) -> Exploration {

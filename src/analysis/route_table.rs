@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::station::Station;
+use crate::logic::station::Station;
 
 /// Larger sets are not listed once a size would bring more sets than this.
 const MAX_SETS: usize = 1_000_000;

@@ -1,9 +1,9 @@
 //! Nets driven one step at a time on the plain interpreter, with a clock for their timers.
 
-use crate::format::trace::{Line, Order, Vocabulary};
-use crate::interpreter::{Interpreter, Moment, Step};
-use crate::model::{Action, Choice, Condition, Model, StepId, System, Trigger};
-use crate::source::{Diagnostic, Span};
+use crate::kernel::interpreter::{Interpreter, Moment, Step};
+use crate::kernel::model::{Action, Choice, Condition, Model, StepId, System, Trigger};
+use crate::kernel::source::{Diagnostic, Span};
+use crate::verifier::trace::{Line, Order, Vocabulary};
 
 /// A timer that starts itself again could otherwise fill the memory during one long wait.
 const MAX_STEPS: usize = 200_000;

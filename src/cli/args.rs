@@ -8,9 +8,10 @@ use std::time::{Duration, Instant};
 use super::console;
 use super::station_args::StationArgs;
 use crate::explore::{Limits, Settings};
-use crate::load::{Loaded, Request, load};
-use crate::model::Verdict;
-use crate::source::{Files, Result};
+use crate::input::Files;
+use crate::kernel::model::Verdict;
+use crate::kernel::source::Result;
+use crate::logic::load::{Loaded, Request, load};
 
 #[derive(clap::Args)]
 pub struct ModelArgs {

@@ -4,11 +4,12 @@ use serde_json::{Value, json};
 
 use super::args::ModelArgs;
 use super::console;
-use crate::format::fpn;
-use crate::load::load_outline;
-use crate::model::{Model, Verdict};
+use crate::input::Files;
+use crate::kernel::model::{Model, Verdict};
+use crate::kernel::source::{Diagnostic, Result};
+use crate::logic::load::load_outline;
+use crate::logic::nets;
 use crate::report::text::counted;
-use crate::source::{Diagnostic, Files, Result};
 use crate::verifier::command::diagnostic_json;
 
 /// Read, cross-check and lint, without exploring
@@ -30,7 +31,7 @@ pub fn run(args: &Args) -> Result<u8> {
     let contradictions = match &loaded.station {
         Some(station) => &station.contradictions[..],
         None => {
-            warnings.extend(loaded.model.system().map(fpn::lint).unwrap_or_default());
+            warnings.extend(loaded.model.system().map(nets::lint).unwrap_or_default());
             &[]
         }
     };

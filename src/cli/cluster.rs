@@ -8,12 +8,13 @@ use serde_json::json;
 use super::args::seconds;
 use super::console;
 use crate::explore::Member;
-use crate::format::hosts;
-use crate::load::Loaded;
-use crate::model::Verdict;
-use crate::proving::{self, Shared};
+use crate::explore::hosts;
+use crate::input::Files;
+use crate::kernel::model::Verdict;
+use crate::kernel::source::{Error, Result};
+use crate::logic::load::Loaded;
+use crate::prove::{self, Shared};
 use crate::report::text::stop_reason;
-use crate::source::{Error, Files, Result};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Several machines")]
@@ -41,7 +42,7 @@ impl ClusterArgs {
                 path.display()
             )));
         }
-        Ok(Some(proving::member(loaded, hosts, rank, self.cluster_wait)))
+        Ok(Some(prove::member(loaded, hosts, rank, self.cluster_wait)))
     }
 }
 

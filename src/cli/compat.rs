@@ -11,12 +11,13 @@ use crate::analysis::compatibility::together;
 use crate::analysis::needless::station::is_rule;
 use crate::analysis::route_table::Table;
 use crate::explore::explore;
-use crate::load::{Request, load};
-use crate::model::{Condition, Judgement, Model, PropertyKind, STABLE, Stop, Verdict};
+use crate::input::Files;
+use crate::kernel::model::{Condition, Judgement, Model, PropertyKind, STABLE, Stop, Verdict};
+use crate::kernel::source::{Error, Result};
+use crate::logic::load::{Request, load};
+use crate::logic::station::route_is_set;
 use crate::report::compatibility;
 use crate::report::text::stop_reason;
-use crate::source::{Error, Files, Result};
-use crate::station::route_is_set;
 
 const EXAMPLES: &str = "\
 Examples:

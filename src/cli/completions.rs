@@ -3,7 +3,7 @@
 use clap::CommandFactory;
 
 use super::console;
-use crate::source::Result;
+use crate::kernel::source::Result;
 
 /// Print a script that completes railproof's commands in a shell
 #[derive(clap::Args)]

@@ -9,7 +9,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::explore::Progress;
-use crate::source::{Diagnostic, Error, Result};
+use crate::kernel::source::{Diagnostic, Error, Result};
 
 static PROGRESS_LINE: OnceLock<ProgressBar> = OnceLock::new();
 static HAS_PRINTED: AtomicBool = AtomicBool::new(false);

@@ -9,11 +9,12 @@ use serde_json::json;
 use super::args::ModelArgs;
 use super::console;
 use super::replace::{self, Force};
-use crate::format::{dot, pnml, promela};
-use crate::interpreter::Interpreter;
-use crate::model::Model;
+use crate::exchange::{dot, promela};
+use crate::kernel::interpreter::Interpreter;
+use crate::kernel::model::Model;
+use crate::kernel::source::Result;
+use crate::logic::pnml;
 use crate::output::write_file;
-use crate::source::Result;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -8,9 +8,10 @@ use serde_json::json;
 use super::console;
 use super::replace::{self, Force};
 use super::station_args::StationArgs;
-use crate::format::{fpn, library};
-use crate::source::{Error, Files, Result};
-use crate::station::{self, Generated, Station};
+use crate::input::Files;
+use crate::kernel::source::{Error, Result};
+use crate::logic::station::{self, Generated, Station};
+use crate::logic::{library, nets};
 
 const NETS: &str = "station.fpn";
 const PROPERTIES: &str = "station.props";
@@ -63,8 +64,8 @@ pub fn run(args: &Args) -> Result<u8> {
 
 fn flat(Generated { system, .. }: &Generated) -> Vec<(String, String)> {
     vec![
-        (NETS.to_owned(), fpn::nets_text(system)),
-        (PROPERTIES.to_owned(), fpn::properties_text(system)),
+        (NETS.to_owned(), nets::nets_text(system)),
+        (PROPERTIES.to_owned(), nets::properties_text(system)),
     ]
 }
 

@@ -6,13 +6,14 @@ use sha2::{Digest, Sha256};
 
 use super::console;
 use super::replace::{self, Force};
+use crate::exchange::import::{Imported, import};
+use crate::exchange::planning::control_csv;
 use crate::explore::Settings;
-use crate::import::{Imported, import};
+use crate::input::Files;
+use crate::kernel::source::Result;
+use crate::logic::station::{CONTROL_FILE, LAYOUT_FILE};
 use crate::report::import_notes;
 use crate::report::text::counted;
-use crate::source::{Files, Result};
-use crate::station::planning::control_csv;
-use crate::station::{CONTROL_FILE, LAYOUT_FILE};
 
 const NOTES_FILE: &str = "import-notes.txt";
 /// Begins the last line of the notes, which ends in a checksum of the three files.

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::generate::report_written;
 use super::replace::Force;
-use crate::source::Result;
-use crate::station::{CONTROL_FILE, LAYOUT_FILE};
+use crate::kernel::source::Result;
+use crate::logic::station::{CONTROL_FILE, LAYOUT_FILE};
 
 const STARTER: [(&str, &str); 2] = [
     (LAYOUT_FILE, include_str!("../../nets/passing-loop/layout.txt")),

@@ -8,10 +8,12 @@ use serde_json::{Value, json};
 use super::args::ExploreArgs;
 use super::console;
 use crate::analysis::contest::{Answer, Task, examine};
-use crate::format::{mcc, pnml};
-use crate::model::{Model, Verdict};
+use crate::analysis::contest_formulas;
+use crate::input::Files;
+use crate::kernel::model::{Model, Verdict};
+use crate::kernel::source::{Error, Result};
+use crate::logic::pnml;
 use crate::report::text::stop_reason;
-use crate::source::{Error, Files, Result};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -77,9 +79,10 @@ pub fn run(args: &Args) -> Result<u8> {
         Examination::QuasiLiveness => Task::QuasiLiveness,
         Examination::Liveness => Task::Liveness,
         Examination::StableMarking => Task::StableMarking,
-        _ => {
-            Task::Formulas(mcc::read(&files.text(&args.folder.join(format!("{name}.xml")))?, net)?)
-        }
+        _ => Task::Formulas(contest_formulas::read(
+            &files.text(&args.folder.join(format!("{name}.xml")))?,
+            net,
+        )?),
     };
     let (word, ids) = match &task {
         Task::StateSpace => ("STATE_SPACE", FIGURES.to_vec()),

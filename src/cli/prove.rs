@@ -6,13 +6,13 @@ use std::time::Duration;
 use super::args::{ExploreArgs, ModelArgs, seconds};
 use super::cluster::{self, ClusterArgs};
 use super::console;
-use crate::certificate::HTML_FILE;
 use crate::explore::{NoCheckpoints, Scan, Settings};
-use crate::format::fpn;
-use crate::load::Loaded;
-use crate::model::Stop;
-use crate::proving::{self, Listener, Saving, Way, certificate, pairs};
-use crate::source::{Diagnostic, Error, Result};
+use crate::kernel::certificate::HTML_FILE;
+use crate::kernel::model::Stop;
+use crate::kernel::source::{Diagnostic, Error, Result};
+use crate::logic::load::Loaded;
+use crate::logic::nets;
+use crate::prove::{self, Listener, Saving, Way, certificate, pairs};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -81,7 +81,8 @@ enum ScanArg {
 
 impl Args {
     fn is_inductive(&self) -> bool {
-        let has_any_trains = self.model.request().station.trains == crate::station::Trains::Any;
+        let has_any_trains =
+            self.model.request().station.trains == crate::railway::options::Trains::Any;
         self.method.map_or(has_any_trains, |method| method == MethodArg::Induction)
     }
 }
@@ -117,7 +118,7 @@ pub fn run(args: &Args) -> Result<u8> {
     if let Some(station) = &loaded.station {
         console::warn(&station.contradictions);
     }
-    console::warn(&loaded.model.system().map(fpn::idle_conditions).unwrap_or_default());
+    console::warn(&loaded.model.system().map(nets::idle_conditions).unwrap_or_default());
     let saving = args.checkpoint.clone().map(|place| Saving {
         place,
         resumes: args.resume,
@@ -126,8 +127,7 @@ pub fn run(args: &Args) -> Result<u8> {
     });
     let way = match args.cluster.member(&loaded)? {
         Some(member) if member.rank > 0 => {
-            let shared =
-                proving::share(&member, &loaded.model, &settings, None, &mut NoCheckpoints)?;
+            let shared = prove::share(&member, &loaded.model, &settings, None, &mut NoCheckpoints)?;
             return cluster::report_share(member.rank, &loaded, &shared, args.json);
         }
         _ if is_inductive => Way::ByInduction,
@@ -135,7 +135,7 @@ pub fn run(args: &Args) -> Result<u8> {
     };
     let destination = args.certificate.as_deref().map(prepare_certificate).transpose()?;
     let listener = Listener { note: &console::note, unwritten: &warn_unwritten };
-    let proof = proving::prove(&loaded, &way, &settings, &listener)?;
+    let proof = prove::prove(&loaded, &way, &settings, &listener)?;
 
     // The verdict is shown, and each output attempted, whatever happens to the others.
     let advice = advice(args, &loaded, &proof.outcome.stop);

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use sha2::{Digest, Sha256};
 
+use crate::input::Files;
+use crate::kernel::source::{Diagnostic, Error, Result};
 use crate::output::{FolderDraft, would_replace};
-use crate::source::{Diagnostic, Error, Files, Result};
 
 const SEAL: &str = "railproof replaces this only while it is unedited: ";
 

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use super::generate::report_written;
 use super::replace::Force;
 use super::verify::ThreadArgs;
-use crate::certificate::{HTML_FILE, PDF_FILE};
-use crate::proving::certificate::redraw;
-use crate::source::{Error, Result};
+use crate::kernel::certificate::{HTML_FILE, PDF_FILE};
+use crate::kernel::source::{Error, Result};
+use crate::prove::certificate::redraw;
 use crate::verifier::{Folder, Verification};
 
 /// Verify a certificate's evidence, and draw its reports again

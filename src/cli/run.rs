@@ -6,14 +6,15 @@ use std::path::{Component, Path, PathBuf};
 use super::args::ModelArgs;
 use super::{console, replay};
 use crate::analysis::simulation::{Simulation, seconds};
-use crate::format::trace::{self, Header, Script};
-use crate::load::Loaded;
-use crate::model::Verdict;
+use crate::input::normalize;
+use crate::kernel::model::Verdict;
+use crate::kernel::source::{Error, Result, Source};
+use crate::logic::load::Loaded;
 use crate::output::{would_replace, write_file};
 use crate::report::playback::{caption, state_lines};
 use crate::report::story;
-use crate::source::{Error, Result, Source, normalize};
 use crate::verifier::options_to;
+use crate::verifier::trace::{self, Header, Script};
 
 const EXAMPLES: &str = "\
 Examples:

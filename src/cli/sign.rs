@@ -7,8 +7,8 @@ use serde_json::json;
 
 use super::console;
 use super::verify::ThreadArgs;
-use crate::proving::certificate::{read_key, sign};
-use crate::source::{Error, Result};
+use crate::kernel::source::{Error, Result};
+use crate::prove::certificate::{read_key, sign};
 use crate::verifier::{Folder, Verification};
 
 /// Verify a certificate, and sign it with an OpenSSH key

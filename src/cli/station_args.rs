@@ -2,8 +2,8 @@
 
 use clap::builder::NonEmptyStringValueParser;
 
-use crate::source::normalize;
-use crate::station::{MAX_OVERRUN_SECTIONS, MAX_TRAINS, Options, Trains};
+use crate::input::normalize;
+use crate::railway::options::{MAX_OVERRUN_SECTIONS, MAX_TRAINS, Options, Trains};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Stations")]

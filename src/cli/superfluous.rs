@@ -4,10 +4,10 @@ use super::args::{ExploreArgs, ModelArgs};
 use super::console;
 use crate::analysis::needless::station as conditions;
 use crate::analysis::needless::{Need, NetConditions, Subject, prove_whole, study};
-use crate::model::{Model, PropertyKind, STABLE, Stop, Verdict};
+use crate::kernel::model::{Model, PropertyKind, STABLE, Stop, Verdict};
+use crate::kernel::source::{Diagnostic, Error, Result};
 use crate::report::needless::Report;
 use crate::report::{json, text};
-use crate::source::{Diagnostic, Error, Result};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 
 use super::console;
 use super::replace::{Force, spare_inputs};
+use crate::exchange::import::{Planned, plan};
+use crate::exchange::planning::{control_csv, release_csv};
 use crate::explore::Settings;
-use crate::import::{Planned, plan};
+use crate::input::Files;
+use crate::kernel::source::{Diagnostic, Error, Result};
 use crate::output::write_file;
 use crate::report::document::{html, pdf};
 use crate::report::{control_table, import_notes};
-use crate::source::{Diagnostic, Error, Files, Result};
-use crate::station::planning::{control_csv, release_csv};
 
 /// Find the routes of a layout and write its control table
 #[derive(clap::Args)]

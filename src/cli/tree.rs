@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use super::console;
 use super::verify::ThreadArgs;
-use crate::certificate::Manifest;
-use crate::check::{States, temporal_values};
-use crate::model::{Model, Stop};
+use crate::input::normalize;
+use crate::kernel::certificate::Manifest;
+use crate::kernel::check::{States, temporal_values};
+use crate::kernel::model::{Model, Stop};
+use crate::kernel::source::{Diagnostic, Error, Result};
 use crate::report::state_tree::TreeView;
 use crate::report::text::{counted, grouped};
-use crate::source::{Diagnostic, Error, Result, normalize};
 use crate::verifier::{Folder, proved_model};
 
 const EXAMPLES: &str = "\
@@ -128,7 +129,7 @@ pub fn open(folder: &std::path::Path) -> Result<Folder> {
     let certificate = Folder::open(folder)?;
     let changed = certificate
         .damaged_files()
-        .filter(|name| !name.starts_with(crate::certificate::TRACES_FOLDER));
+        .filter(|name| !name.starts_with(crate::kernel::certificate::TRACES_FOLDER));
     let warning = |name| {
         Diagnostic::warning(format!(
             "{name} is missing or has changed since the certificate was written"
@@ -166,7 +167,7 @@ fn filter(model: &Model, text: &str) -> Result<(usize, u32)> {
     else {
         return Err(Error::new(format!("--where takes NAME=VALUE, not `{text}`")));
     };
-    let slots = 0..crate::interpreter::Interpreter::new(model).declared().len();
+    let slots = 0..crate::kernel::interpreter::Interpreter::new(model).declared().len();
     let names = slots.map(|slot| model.slot_text(slot, 0).0);
     let unknown = || {
         Diagnostic::error(format!("a state holds nothing named `{name}`"))

@@ -1,8 +1,8 @@
 //! `railproof verify`.
 
 use super::console;
-use crate::check::Checking;
-use crate::source::Result;
+use crate::kernel::check::Checking;
+use crate::kernel::source::Result;
 pub use crate::verifier::command::{Args, ThreadArgs};
 
 impl ThreadArgs {

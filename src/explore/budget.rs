@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use super::{Limits, Progress};
-use crate::model::Stop;
+use crate::kernel::model::Stop;
 
 /// The most memory claimed between two looks at what the process really holds.
 const UNMEASURED: u64 = 4 << 20;

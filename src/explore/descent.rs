@@ -6,8 +6,8 @@ use std::io;
 use serde::{Deserialize, Serialize};
 
 use super::store::Shard;
-use crate::engine::{Layout, NO_ORIGIN, Overflow};
-use crate::model::{Counts, Model};
+use crate::explore::engine::{Layout, NO_ORIGIN, Overflow};
+use crate::kernel::model::{Counts, Model};
 
 /// What a vertical scan learns. It has no levels, so it knows no depth and no shortest way.
 #[derive(Clone, Debug, Serialize, Deserialize)]

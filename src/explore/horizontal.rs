@@ -11,8 +11,8 @@ use super::round::Round;
 use super::store::Shard;
 use super::unbounded::PumpWatch;
 use super::{Checkpoints, Halt, Job};
-use crate::engine::{Stepper, Successors, origin};
-use crate::model::{Counts, StateTree, Stop, TreeEdge};
+use crate::explore::engine::{Stepper, Successors, origin};
+use crate::kernel::model::{Counts, StateTree, Stop, TreeEdge};
 
 pub struct Horizontal<'a> {
     job: &'a Job<'a>,

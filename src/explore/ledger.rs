@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::interpreter::{Interpreter, Step};
-use crate::model::{
+use crate::kernel::interpreter::{Interpreter, Step};
+use crate::kernel::model::{
     Counts, Judgement, Model, Outcome, PropertyKind, PropertyResult, StateTree, StepId, Stop,
     Trace, Unused,
 };

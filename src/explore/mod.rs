@@ -1,11 +1,14 @@
 //! Stores, the two scans, limits and shortest traces. It knows nothing of railways or files.
 
+pub mod binary;
 mod budget;
 mod cluster;
 mod crew;
 mod descent;
+pub mod engine;
 mod frontier;
 mod horizontal;
+pub mod hosts;
 mod ledger;
 mod pages;
 mod recording;
@@ -29,9 +32,9 @@ pub use tokens::explore_counting_tokens;
 
 use std::time::{Duration, Instant};
 
-use crate::engine::{self, Engine, Judging, Overflow, TokenBounds};
-use crate::interpreter::Interpreter;
-use crate::model::{Counts, Model, Outcome, PropertyKind, StateTree, Stop};
+use self::engine::{Engine, Judging, Overflow, TokenBounds};
+use crate::kernel::interpreter::Interpreter;
+use crate::kernel::model::{Counts, Model, Outcome, PropertyKind, StateTree, Stop};
 
 /// What an exploration found. Temporal properties are left `unknown`.
 pub struct Exploration {

@@ -7,7 +7,7 @@ use std::ops::{Deref, DerefMut};
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
-use crate::model::Stop;
+use crate::kernel::model::Stop;
 
 const HUGE_PAGE: usize = 2 << 20;
 

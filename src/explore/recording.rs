@@ -1,6 +1,6 @@
 //! What only a scan writes into the kernel's types. The checker has code of its own to read them.
 
-use crate::model::{Model, StateTree, StepId, Unused};
+use crate::kernel::model::{Model, StateTree, StepId, Unused};
 
 impl StateTree {
     /// The most bytes that one child takes.

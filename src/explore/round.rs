@@ -17,8 +17,8 @@ use super::crew::Crew;
 use super::ledger::{Mark, Tally};
 use super::pages::Pages;
 use super::store::{Shard, scatter, successor_bytes};
-use crate::engine::{Engine, NO_ORIGIN, Stepper, Successors, source_and_step, unrolled};
-use crate::model::{StateTree, StepId, Stop};
+use crate::explore::engine::{Engine, NO_ORIGIN, Stepper, Successors, source_and_step, unrolled};
+use crate::kernel::model::{StateTree, StepId, Stop};
 
 /// The most states in a chunk, and chunks in a round for each thread.
 const CHUNK_STATES: usize = 1024;
@@ -330,7 +330,7 @@ impl Chunk {
         let mut written = 0;
         let mut targets = share.chunks_exact_mut(words + 1);
         for (word, &winners) in winners.iter().enumerate() {
-            for (bit, target) in crate::engine::bits(winners).zip(&mut targets) {
+            for (bit, target) in crate::explore::engine::bits(winners).zip(&mut targets) {
                 target.copy_from_slice(
                     &self.found.records[(word * 64 + bit) * (words + 1)..][..words + 1],
                 );

@@ -12,8 +12,8 @@ use super::vertical::{Survey, survey};
 use super::{
     Checkpoints, Exploration, Halt, Job, Limits, NoCheckpoints, Scan, ScanCost, Settings, Work,
 };
-use crate::engine::Overflow;
-use crate::model::{Counts, StateTree, Stop};
+use crate::explore::engine::Overflow;
+use crate::kernel::model::{Counts, StateTree, Stop};
 
 /// The states in which a pump is looked for before a vertical scan, which could not see one.
 const PUMP_PROBE: u64 = 4096;

@@ -52,7 +52,7 @@ impl Default for Settings {
     fn default() -> Self {
         Self {
             scan: Scan::default(),
-            threads: crate::parallel::cores(),
+            threads: crate::kernel::parallel::cores(),
             limits: Limits { memory: super::budget::default_memory(), ..Limits::default() },
             wants_tree: true,
             progress: None,

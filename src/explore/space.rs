@@ -9,9 +9,9 @@ use super::crew::Crew;
 use super::pages::Pages;
 use super::store::Numbered;
 use super::{Halt, Settings, with_wide_enough_engine};
-use crate::engine::{Engine, Judging, NO_ORIGIN, Stepper, Successors, source_and_step};
-use crate::interpreter::Interpreter;
-use crate::model::{Condition, Model, State, StateTree, StepId, Stop, TreeEdge};
+use crate::explore::engine::{Engine, Judging, NO_ORIGIN, Stepper, Successors, source_and_step};
+use crate::kernel::interpreter::Interpreter;
+use crate::kernel::model::{Condition, Model, State, StateTree, StepId, Stop, TreeEdge};
 
 /// States handled as one piece of work, and pieces between two looks at the limits.
 const PIECE: usize = 1024;
@@ -84,8 +84,8 @@ impl<'a> StateSpace<'a> {
         let mut holds = vec![false; self.len()];
         if let Some(system) = self.model.system() {
             let (layout, run) = (self.engine.layout(), PIECE * PIECES);
-            let test = crate::engine::StateTest::new(system, layout, condition);
-            crate::parallel::map(
+            let test = crate::explore::engine::StateTest::new(system, layout, condition);
+            crate::kernel::parallel::map(
                 self.threads,
                 holds.chunks_mut(run).zip(self.store.states().chunks(run * layout.words)),
                 |(holds, states)| {

@@ -2,8 +2,8 @@
 
 use super::store::Shard;
 use super::{Exploration, Settings, scan_with, scans};
-use crate::engine::Layout;
-use crate::model::Model;
+use crate::explore::engine::Layout;
+use crate::kernel::model::Model;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct TokenMaxima {
@@ -17,8 +17,9 @@ pub fn explore_counting_tokens(model: &Model, settings: &Settings) -> (Explorati
     let exploration = scan_with(model, settings, |job, start| {
         let levels = scans::whole_horizontal(job, start)?;
         let planes = planes(job.engine.layout());
-        let each =
-            crate::parallel::map(settings.threads, &levels.shards, |shard| maxima(shard, &planes));
+        let each = crate::kernel::parallel::map(settings.threads, &levels.shards, |shard| {
+            maxima(shard, &planes)
+        });
         most = each.into_iter().fold(TokenMaxima::default(), TokenMaxima::max);
         Ok(levels.conclude(job))
     });

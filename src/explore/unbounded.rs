@@ -3,8 +3,8 @@
 //! If a firing sequence leaves no place with fewer tokens and some place with more, it can be
 //! repeated for ever, unless an inhibitor arc or a capacity on a growing place would stop it.
 
-use crate::engine::Layout;
-use crate::model::{Model, PlaceTransitionNet, StateTree, StepId, Stop};
+use crate::explore::engine::Layout;
+use crate::kernel::model::{Model, PlaceTransitionNet, StateTree, StepId, Stop};
 
 /// How many markings of a level are compared to find a full one.
 const SAMPLES: usize = 64;

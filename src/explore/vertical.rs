@@ -12,8 +12,8 @@ use super::budget::{Budget, Ticker};
 use super::descent::{Descent, Findings, ListedDescent};
 use super::store::{Shard, scatter, successor_bytes};
 use super::{Checkpoints, Halt, Job, Work};
-use crate::engine::{NO_ORIGIN, Stepper, Successors, unrolled};
-use crate::model::{Counts, Stop};
+use crate::explore::engine::{NO_ORIGIN, Stepper, Successors, unrolled};
+use crate::kernel::model::{Counts, Stop};
 
 /// The most states expanded together. Their lookups overlap, which hides the memory's delay.
 const BLOCK_STATES: usize = 1024;
@@ -178,7 +178,9 @@ impl<'a> Vertical<'a> {
         let (shared, findings) = (&self.shared, &mut self.findings);
         shared.is_resting.store(false, SeqCst);
         let diggers = self.diggers.iter_mut().enumerate();
-        crate::parallel::map(diggers.len(), diggers, |(index, digger)| digger.dig(shared, index));
+        crate::kernel::parallel::map(diggers.len(), diggers, |(index, digger)| {
+            digger.dig(shared, index)
+        });
         findings.counts.states = shared.states.load(SeqCst);
         for digger in &mut self.diggers {
             let own = std::mem::take(&mut digger.counts);

@@ -9,17 +9,22 @@ use std::sync::{Arc, LazyLock};
 
 use sha2::{Digest, Sha256};
 
-use crate::certificate::{INDUCTION_FILE, MANIFEST_FILE, STATES_FILE};
-use crate::check::Checking;
+use crate::analysis::contest_formulas;
+use crate::exchange::dot;
+use crate::exchange::import;
+use crate::explore::hosts;
 use crate::explore::{Limits, NoCheckpoints, Scan, Settings};
-use crate::format::trace::{Order, Script, Vocabulary};
-use crate::format::{dot, fpn, hosts, mcc, pnml};
-use crate::load::{Request, load};
-use crate::model::Model;
-use crate::proving::checkpoint_file::Saved;
-use crate::source::{Files, Result, Source};
+use crate::input::Files;
+use crate::kernel::certificate::{INDUCTION_FILE, MANIFEST_FILE, STATES_FILE};
+use crate::kernel::check::Checking;
+use crate::kernel::model::Model;
+use crate::kernel::source::{Result, Source};
+use crate::logic::load::{Request, load};
+use crate::logic::{nets, pnml};
+use crate::prove::checkpoint_file::Saved;
+use crate::verifier::trace::{Order, Script, Vocabulary};
 use crate::verifier::{self, sha256};
-use crate::{analysis, import, report};
+use crate::{analysis, report};
 
 /// Feeds an input to a reader, and says whether it was accepted.
 type Run = fn(&[u8]) -> bool;
@@ -185,7 +190,7 @@ static FIXTURE: LazyLock<Model> =
 
 fn model(file: &str, data: &[u8], nets: &str, properties: Option<&str>) -> bool {
     let Some(model) = loaded(files_with(file, data), nets, properties) else { return false };
-    model.system().map(fpn::lint);
+    model.system().map(nets::lint);
     let proof = analysis::prove(&model, &settings());
     report::text::proof(&model, &proof.outcome, &proof.scans);
     dot::write(&model, &mut std::io::sink()).expect("a sink");
@@ -199,7 +204,7 @@ fn model(file: &str, data: &[u8], nets: &str, properties: Option<&str>) -> bool 
     let again = loaded(files_with(CONTEST_NET, &first), CONTEST_NET, None);
     let again = again.unwrap_or_else(|| panic!("unreadable: {}", String::from_utf8_lossy(&first)));
     let sizes = |model: &Model| {
-        (crate::interpreter::Interpreter::new(model).declared(), model.properties().len())
+        (crate::kernel::interpreter::Interpreter::new(model).declared(), model.properties().len())
     };
     assert_eq!(sizes(&again), sizes(&model));
     true
@@ -209,7 +214,7 @@ fn formulas(data: &[u8]) -> bool {
     static NET: LazyLock<Option<Model>> =
         LazyLock::new(|| loaded(Files::on_disk(), CONTEST_NET, None));
     let Some(Model::PlaceTransition(net)) = &*NET else { panic!("the seed net") };
-    let formulas = source(data).and_then(|source| accepted(mcc::read(&source, net)));
+    let formulas = source(data).and_then(|source| accepted(contest_formulas::read(&source, net)));
     formulas
         .map(|all| {
             analysis::contest::examine(net, &analysis::contest::Task::Formulas(all), &settings())
@@ -295,10 +300,12 @@ fn signers(data: &[u8]) -> bool {
 
 /// The checksum is mended, so that the input gets past it.
 fn resumed(data: &[u8]) -> bool {
-    static LOADED: std::sync::LazyLock<crate::load::Loaded> = std::sync::LazyLock::new(|| {
-        let (model, properties) = (project(NETS), Some(project(PROPERTIES)));
-        load(Files::on_disk(), &Request { model, properties, ..Request::default() }).expect(NETS)
-    });
+    static LOADED: std::sync::LazyLock<crate::logic::load::Loaded> =
+        std::sync::LazyLock::new(|| {
+            let (model, properties) = (project(NETS), Some(project(PROPERTIES)));
+            load(Files::on_disk(), &Request { model, properties, ..Request::default() })
+                .expect(NETS)
+        });
     let body = &data[..data.len().saturating_sub(32)];
     let saved = Saved::read(&[body, &Sha256::digest(body)].concat(), &LOADED);
     let go_on = |Saved { work, earlier }| {

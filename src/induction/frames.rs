@@ -10,7 +10,7 @@ use super::Task;
 use super::questions::{Example, Ground, Knowing, Questions, Within};
 use super::sieve::Schedule;
 use crate::kernel::induction::{Duty, Literal, StepCircuit};
-use crate::model::{StepId, Stop};
+use crate::kernel::model::{StepId, Stop};
 
 const ROOM: usize = 3_000;
 

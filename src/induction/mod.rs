@@ -13,11 +13,11 @@ mod sieve;
 mod tests;
 mod walker;
 
-use crate::check::Checking;
 use crate::explore::Settings;
+use crate::kernel::check::Checking;
 use crate::kernel::induction::{self, Claims, InductiveProof, VERSION};
-use crate::model::{Outcome, Stop, System};
-use crate::station::Station;
+use crate::kernel::model::{Outcome, Stop, System};
+use crate::logic::station::Station;
 
 /// One proof in the making.
 struct Task<'a> {

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::explore::Limits;
 use crate::kernel::induction::{Frame, Gates, Invariant, Literal};
-use crate::model::Stop;
+use crate::kernel::model::Stop;
 
 /// Slots with more values get their "not both" clauses only when an answer has both.
 const EAGER_VALUES: usize = 6;

@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::samples::Samples;
 use super::walker::{Position, Walker};
-use crate::interpreter::Step;
 use crate::kernel::induction::InductiveProof;
-use crate::model::{PropertyKind, StepId, System};
+use crate::kernel::interpreter::Step;
+use crate::kernel::model::{PropertyKind, StepId, System};
 
 /// Shortening takes time that grows with the square of a run's length.
 const LONGEST_TO_SHORTEN: usize = 2_000;

@@ -12,11 +12,11 @@ use super::runs::Runs;
 use super::sieve::{Beliefs, Round, Schedule, Sieve};
 use super::walker::Walker;
 use crate::explore::Settings;
-use crate::interpreter::FunctionalInterpreter;
 use crate::kernel::induction::{Claims, Duty, Frame, InductiveProof};
-use crate::model::{PropertyKind, Role, StepId, Stop, System};
-use crate::parallel;
-use crate::station::Station;
+use crate::kernel::interpreter::FunctionalInterpreter;
+use crate::kernel::model::{PropertyKind, Role, StepId, Stop, System};
+use crate::kernel::parallel;
+use crate::logic::station::Station;
 
 /// With no more facts than this, any two may make a lemma.
 const ONE_CIRCLE: usize = 700;
@@ -232,7 +232,7 @@ impl Search<'_> {
             Ground::new(Frame::new(task.system, &claims).map_err(Stop::Fault)?, task.initial);
         let is_open = |duty| match duty {
             Duty::Property(index) => open.contains(&index),
-            _ => open.contains(&crate::model::STABLE),
+            _ => open.contains(&crate::kernel::model::STABLE),
         };
         let mut frames = Frames::new(task, &ground, schedules, is_open)?;
         while self.has_turns(*turns) {

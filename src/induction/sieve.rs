@@ -12,8 +12,8 @@ use super::questions::{Example, Ground, Knowing, Questions, Within};
 use crate::kernel::induction::{
     Claims, Clauses, Duty, Frame, Gates, Invariant, Literal, MoveProof, StepCircuit, clauses_of,
 };
-use crate::model::Stop;
-use crate::parallel;
+use crate::kernel::model::Stop;
+use crate::kernel::parallel;
 
 /// A fact in this many lemmas is worth the question whether a move can bring it about at all.
 const WORTH_CALMING: usize = 6;

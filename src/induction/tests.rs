@@ -6,9 +6,9 @@ use super::sieve::Schedule;
 use super::*;
 use crate::explore::tests::random;
 use crate::explore::{Limits, explore};
-use crate::interpreter::Interpreter;
 use crate::kernel::induction::{Duty, Frame, Literal};
-use crate::model::{Judgement, Model, PropertyKind, STABLE, Verdict};
+use crate::kernel::interpreter::Interpreter;
+use crate::kernel::model::{Judgement, Model, PropertyKind, STABLE, Verdict};
 
 fn seeds(usual: u64) -> std::ops::Range<u64> {
     0..std::env::var("RAILPROOF_TEST_SEEDS").map_or(usual, |seeds| seeds.parse().unwrap())
@@ -147,7 +147,7 @@ fn a_combination_lock_is_opened_or_shown_shut() {
     };
     let verdict = |last: &str| {
         let system =
-            crate::format::fpn::read_text(&nets(last), "safety shut : never Lock at p9").unwrap();
+            crate::logic::nets::read_text(&nets(last), "safety shut : never Lock at p9").unwrap();
         prove(&system, None, &quiet(None)).0.verdict()
     };
     assert_eq!(verdict("true"), Verdict::Unsafe);

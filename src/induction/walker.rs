@@ -3,9 +3,9 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use crate::interpreter::{Moment, Step};
 use crate::kernel::induction::Frame;
-use crate::model::{
+use crate::kernel::interpreter::{Moment, Step};
+use crate::kernel::model::{
     Action, Choice, Claim, Condition, MAX_FIRINGS, PropertyKind, STABLE, StepId, TransitionId,
     Trigger,
 };
@@ -27,6 +27,7 @@ pub struct Walker<'a> {
     /// The slots that the last step wrote.
     written: Vec<usize>,
     event: Option<Trigger>,
+    started: Vec<usize>,
     queue: VecDeque<Trigger>,
     woken: BTreeSet<usize>,
     firings: usize,
@@ -49,6 +50,7 @@ impl<'a> Walker<'a> {
             before,
             written,
             event,
+            started: Vec::new(),
             queue,
             woken,
             firings,
@@ -57,7 +59,8 @@ impl<'a> Walker<'a> {
             goes_on,
         };
         let observers = frame.system.graphs.iter().enumerate();
-        let observers = observers.filter(|each| each.1.role == crate::model::Role::Observer);
+        let observers =
+            observers.filter(|each| each.1.role == crate::kernel::model::Role::Observer);
         walker.look_again(
             observers.map(|each| each.0).collect(),
             (0..frame.system.properties.len()).collect(),
@@ -72,7 +75,12 @@ impl<'a> Walker<'a> {
     }
 
     fn holds(&self, condition: &Condition) -> bool {
-        let moment = Moment { before: &self.before, event: self.event, now: &self.at.state };
+        let moment = Moment {
+            before: &self.before,
+            event: self.event,
+            now: &self.at.state,
+            started: &self.started,
+        };
         moment.satisfies(self.frame.system, condition)
     }
 
@@ -123,6 +131,7 @@ impl<'a> Walker<'a> {
         } else {
             (self.flagged, self.goes_on, self.event) = (vec![STABLE], false, None);
             self.queue.clear();
+            self.started.clear();
         }
         self.written.clear();
         true
@@ -188,6 +197,7 @@ impl<'a> Walker<'a> {
             self.written.iter().any(|&slot| self.before[slot] != self.at.state[slot]);
         self.written.iter().for_each(|&slot| self.before[slot] = self.at.state[slot]);
         self.event = None;
+        self.started.clear();
         self.look_again(observers, properties);
     }
 
@@ -216,7 +226,11 @@ impl<'a> Walker<'a> {
         let system = self.frame.system;
         match action {
             Action::Assign { variable, value } if !self.write(variable, value) => return,
-            Action::Start(timer) => _ = self.write(system.timer_slot(timer), 1),
+            Action::Start(timer) => {
+                self.write(system.timer_slot(timer), 1);
+                self.written.push(system.timer_slot(timer));
+                self.started.push(timer);
+            }
             Action::Stop(timer) | Action::Expire(timer) => {
                 _ = self.write(system.timer_slot(timer), 0)
             }

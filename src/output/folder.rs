@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::{drafts, fill_and_sync, keep_permissions, parent, sync_folder};
-use crate::source::{Error, Result};
+use crate::kernel::source::{Error, Result};
 
 /// A folder being filled out of sight. Dropped before [`Self::publish`], it leaves nothing behind.
 pub struct FolderDraft {

@@ -8,7 +8,7 @@ use std::path::Path;
 
 pub use folder::FolderDraft;
 
-use crate::source::{Error, Result};
+use crate::kernel::source::{Error, Result};
 
 /// Writes a file beside its final name, then moves it there. A file that it replaces hands on its
 /// permissions.

@@ -6,9 +6,9 @@ use super::document::{Block, Cell, Document, Emphasis, Table};
 use super::drawing::Ink;
 use super::drawing::track::{KEY, TrackDiagram};
 use super::text::counted;
-use crate::import::{Note, Planned};
-use crate::station::layout::Position;
-use crate::station::planning::{ControlTable, PlannedRoute, PointRow, Role};
+use crate::exchange::import::{Note, Planned};
+use crate::exchange::planning::{ControlTable, PlannedRoute, PointRow, Role};
+use crate::railway::layout::Position;
 
 const WIDTH: usize = 100;
 

@@ -1,7 +1,7 @@
 //! What an import assumed or left out, in words.
 
 use super::control_table::wrapped;
-use crate::import::Note;
+use crate::exchange::import::Note;
 
 pub fn text(notes: &[Note]) -> String {
     let mut text = String::new();

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::text::{self, counted, section, tally};
 use crate::kernel::induction::InductiveProof;
-use crate::model::{Judgement, Model, Outcome, PropertyKind, Stop, Verdict};
+use crate::kernel::model::{Judgement, Model, Outcome, PropertyKind, Stop, Verdict};
 
 const OPEN_LISTED: usize = 30;
 
@@ -29,8 +29,9 @@ pub fn headline(model: &Model, outcome: &Outcome) -> String {
         )
         .replace("finding remain", "finding remains"),
         Verdict::Inconclusive if outcome.stop == Stop::Complete => {
-            let is_temporal =
-                |result: &&crate::model::PropertyResult| result.kind == PropertyKind::Temporal;
+            let is_temporal = |result: &&crate::kernel::model::PropertyResult| {
+                result.kind == PropertyKind::Temporal
+            };
             if outcome.properties.iter().filter(is_temporal).count() == open(outcome).len() {
                 "induction does not judge temporal properties; exploration does".to_owned()
             } else {

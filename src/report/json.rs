@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::story::{Scene, tell};
 use super::text;
 use crate::explore::ScanCost;
-use crate::model::{Model, Outcome, Stop, Trace};
+use crate::kernel::model::{Model, Outcome, Stop, Trace};
 
 /// What `prove --json` prints.
 pub fn proof(model: &Model, outcome: &Outcome, scans: &[ScanCost]) -> Value {

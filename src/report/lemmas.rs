@@ -1,7 +1,7 @@
 //! Lemmas in railway words.
 
 use crate::kernel::induction::{Claims, Fact, Signed};
-use crate::model::System;
+use crate::kernel::model::System;
 
 /// Of a longer list of alternatives, only the first are spelt out.
 const PARTS_SPELT: usize = 6;

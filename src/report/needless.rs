@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::story::tell;
 use super::text::{counted, stop_reason};
 use crate::analysis::needless::{Candidate, Need, Study, Subject};
-use crate::model::{Judgement, Model, Outcome, PropertyKind, PropertyResult, Stop};
+use crate::kernel::model::{Judgement, Model, Outcome, PropertyKind, PropertyResult, Stop};
 
 const CAUTION: &str = "Conditions are judged one at a time. Two that are each not needed may cover \
     for each other: prove again after taking one out.";

@@ -6,10 +6,10 @@ use std::collections::btree_map::Entry;
 use serde_json::{Value, json};
 
 use super::text::{self, counted, grouped, section};
-use crate::certificate::{Part, PropertyEntry, Summary};
-use crate::model::{Model, PropertyKind, System, Verdict};
-use crate::source::Result;
-use crate::station::Parts;
+use crate::kernel::certificate::{Part, PropertyEntry, Summary};
+use crate::kernel::model::{Model, PropertyKind, System, Verdict};
+use crate::kernel::source::Result;
+use crate::logic::station::Parts;
 
 const LISTED: usize = 30;
 const TRACES_SHOWN: usize = 3;

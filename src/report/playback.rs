@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 use super::story::{self, Scene};
 use super::{json, text};
 use crate::analysis::simulation::{Simulation, seconds};
-use crate::interpreter::Interpreter;
-use crate::model::{Model, Property, PropertyKind, Verdict};
+use crate::kernel::interpreter::Interpreter;
+use crate::kernel::model::{Model, Property, PropertyKind, Verdict};
 
 /// A step in one line.
 pub fn caption(scene: &Scene) -> String {
@@ -44,8 +44,8 @@ impl Simulation<'_> {
             Some(earlier) => self.taken[earlier].step.target.clone(),
             None => Interpreter::new(self.model).declared(),
         };
-        let mut trains = crate::station::TrainNumbers::default();
-        let has_unnamed = |system: &&crate::model::System| {
+        let mut trains = crate::logic::station::TrainNumbers::default();
+        let has_unnamed = |system: &&crate::kernel::model::System| {
             system.graphs.iter().any(|g| g.name.starts_with("Occupant."))
         };
         if let Some(system) = self.model.system().filter(has_unnamed) {

@@ -8,11 +8,11 @@ use serde_json::{Value, json};
 use super::playback::{caption, state_json, state_lines};
 use super::story::{self, Scene, tell};
 use super::text::counted;
-use crate::check::States;
-use crate::format::dot::label;
-use crate::format::trace::Vocabulary;
-use crate::interpreter::Interpreter;
-use crate::model::{Model, PropertyKind, StepId};
+use crate::exchange::dot::label;
+use crate::kernel::check::States;
+use crate::kernel::interpreter::Interpreter;
+use crate::kernel::model::{Model, PropertyKind, StepId};
+use crate::verifier::trace::Vocabulary;
 
 pub struct TreeView<'a> {
     pub model: &'a Model,

@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
-use crate::interpreter::{Interpreter, Step};
-use crate::model::{Model, State, StepId, TransitionId};
-use crate::station::TrainNumbers;
+use crate::kernel::interpreter::{Interpreter, Step};
+use crate::kernel::model::{Model, State, StepId, TransitionId};
+use crate::logic::station::TrainNumbers;
 
 /// One step of a trace.
 #[derive(Clone, Debug)]

@@ -2,10 +2,10 @@
 
 use super::story::{Scene, tell};
 use crate::explore::ScanCost;
-pub use crate::format::numbers::{counted, grouped};
-use crate::model::{
+use crate::kernel::model::{
     Judgement, Model, Outcome, PropertyKind, PropertyResult, Stop, Trace, Unused, Verdict,
 };
+pub use crate::verifier::numbers::{counted, grouped};
 
 /// Longer lists are cut short here. The JSON and the certificate hold them whole.
 const LISTED: usize = 30;

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::{Subject, Verification, sha256};
-use crate::certificate::Scope;
-use crate::load::Request;
-use crate::source::{Files, Result};
+use crate::input::Files;
+use crate::kernel::certificate::Scope;
+use crate::kernel::source::Result;
+use crate::logic::load::Request;
 
 /// Each file that was found to be one of the inputs, with the name of that input.
 pub type Matches = Vec<(PathBuf, String)>;

@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 
 use super::Verification;
 use super::verify::Standing;
-use crate::certificate::{Manifest, Method};
-use crate::format::numbers::counted;
-use crate::model::Verdict;
+use crate::kernel::certificate::{Manifest, Method};
+use crate::kernel::model::Verdict;
+use crate::verifier::numbers::counted;
 
 /// Each file that was held against the certificate, with the input that it is.
 type Matches = [(String, String)];

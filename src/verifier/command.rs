@@ -8,9 +8,9 @@ use clap::Parser;
 use serde_json::{Value, json};
 
 use super::Signers;
-use crate::check::Checking;
-use crate::parallel;
-use crate::source::{Diagnostic, Error, Result};
+use crate::kernel::check::Checking;
+use crate::kernel::parallel;
+use crate::kernel::source::{Diagnostic, Error, Result};
 
 /// The exit code for bad input or usage, and for output that could not be written.
 pub const REFUSED: u8 = 2;

@@ -9,8 +9,11 @@ use serde_json::Value;
 use sha2::{Digest, Sha256};
 use unicode_normalization::UnicodeNormalization;
 
-use crate::certificate::{Certificate, FORMAT, FORMAT_VERSION, MANIFEST_FILE, Manifest, PDF_FILE};
-use crate::source::{Error, Files};
+use crate::input::Files;
+use crate::kernel::certificate::{
+    Certificate, FORMAT, FORMAT_VERSION, MANIFEST_FILE, Manifest, PDF_FILE,
+};
+use crate::kernel::source::Error;
 
 /// Tells git to leave line ends alone. It is no evidence, and may be lost or changed.
 pub const GIT_FILE: &str = ".gitattributes";

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::certificate::INPUTS_FOLDER;
-use crate::source::{Files, tidy};
+use crate::input::{Files, tidy};
+use crate::kernel::certificate::INPUTS_FOLDER;
 
 /// The name of the copy that a path leads to among [`sealed`] files.
 pub fn copy_of(path: &Path) -> PathBuf {

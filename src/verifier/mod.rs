@@ -5,13 +5,16 @@
 
 mod against;
 mod answer;
+pub mod api;
 pub mod command;
 pub mod folder;
 pub mod inputs;
+pub mod numbers;
 pub mod reports;
 pub mod signatures;
 mod signers;
 mod subject;
+pub mod trace;
 mod traces;
 mod verify;
 

@@ -4,8 +4,8 @@
 use serde_json::Value;
 
 use super::folder::{GIT_FILE, sha256};
-use crate::certificate::{Certificate, HTML_FILE, INPUTS_FOLDER, PDF_FILE, STATES_FILE};
-use crate::format::numbers::counted;
+use crate::kernel::certificate::{Certificate, HTML_FILE, INPUTS_FOLDER, PDF_FILE, STATES_FILE};
+use crate::verifier::numbers::counted;
 
 const SEAL: &str = "railproof seal ";
 const HASH_LENGTH: usize = 64;

@@ -4,8 +4,8 @@ use ssh_key::{HashAlg, PublicKey, SshSig};
 
 use super::folder::{SIGNATURES_FOLDER, with_each_line_end};
 use super::{Folder, Signers};
-use crate::certificate::MANIFEST_FILE;
-use crate::source::Files;
+use crate::input::Files;
+use crate::kernel::certificate::MANIFEST_FILE;
 
 /// Keeps a signature made for another purpose from counting as one of a certificate.
 pub const NAMESPACE: &str = "railproof";

@@ -5,7 +5,8 @@ use std::path::Path;
 use ssh_key::PublicKey;
 
 use super::signatures::NAMESPACE;
-use crate::source::{Diagnostic, Error, Files, Result};
+use crate::input::Files;
+use crate::kernel::source::{Diagnostic, Error, Result};
 
 pub struct Signers {
     file: String,

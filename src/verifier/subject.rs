@@ -3,12 +3,14 @@
 use serde_json::{Map, Value};
 
 use super::Folder;
-use crate::certificate::nets::FlatNets;
-use crate::certificate::{Certificate, Scope};
-use crate::load::{Loaded, Request, load};
-use crate::model::Model;
-use crate::source::{Error, Files, Result};
-use crate::station::{Options, Parts, Station};
+use crate::input::Files;
+use crate::kernel::certificate::nets::FlatNets;
+use crate::kernel::certificate::{Certificate, Scope};
+use crate::kernel::model::Model;
+use crate::kernel::source::{Error, Result};
+use crate::logic::load::{Loaded, Request, load};
+use crate::logic::station::{Parts, Station};
+use crate::railway::options::Options;
 
 pub enum Subject {
     Whole(Box<Loaded>),

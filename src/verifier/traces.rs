@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::certificate::{Certificate, Manifest, PropertyEntry, TRACES_FOLDER};
-use crate::format::trace::{self, Header, Script};
-use crate::source::{Error, Source};
+use crate::kernel::certificate::{Certificate, Manifest, PropertyEntry, TRACES_FOLDER};
+use crate::kernel::source::{Error, Source};
+use crate::verifier::trace::{self, Header, Script};
 
 const REMARK: &str = "One step a line. You may edit a copy, and replay it against corrected nets:\n  \
     railproof replay THIS-FILE [MODEL [PROPERTIES]]";

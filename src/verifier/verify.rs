@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use super::folder::{Change, GIT_FILE, Unreadable};
 use super::signatures::{self, Signature};
 use super::{Folder, Signers, Subject, inputs, reports, traces};
-use crate::certificate::{
+use crate::kernel::certificate::{
     EDITION, HTML_FILE, INPUTS_FOLDER, MANIFEST_FILE, Manifest, PDF_FILE, nets,
 };
-use crate::check::{self, Checking};
-use crate::model::Model;
-use crate::parallel;
-use crate::source::{Error, Result};
+use crate::kernel::check::{self, Checking};
+use crate::kernel::model::Model;
+use crate::kernel::parallel;
+use crate::kernel::source::{Error, Result};
 
 /// How one of `verify`'s questions was answered.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

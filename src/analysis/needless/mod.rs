@@ -9,10 +9,12 @@ pub use nets::NetConditions;
 
 use super::progress::announce;
 use crate::explore::{Settings, explore};
-use crate::model::{Judgement, Model, Outcome, PropertyKind, STABLE, Stop, System, Verdict};
-use crate::parallel;
-use crate::source::{Result, Span};
-use crate::station::Station;
+use crate::kernel::model::{
+    Judgement, Model, Outcome, PropertyKind, STABLE, Stop, System, Verdict,
+};
+use crate::kernel::parallel;
+use crate::kernel::source::{Result, Span};
+use crate::logic::station::Station;
 
 /// A fault multiplies the states. Unless the user sets a limit on them, a proof under an added
 /// fault may have this many times the states of the proof without it, or else [`ALWAYS_PROVED`].

@@ -1,9 +1,9 @@
 //! The conditions of functional nets, each of which can be taken out.
 
 use super::{Candidate, Subject};
-use crate::model::{Condition, Role, System, TransitionId};
-use crate::source::Result;
-use crate::station::Station;
+use crate::kernel::model::{Condition, Role, System, TransitionId};
+use crate::kernel::source::Result;
+use crate::logic::station::Station;
 
 /// A candidate is each part of a transition's condition that `and` joins to others, at
 /// any depth, or else the condition as a whole.

@@ -2,10 +2,11 @@
 //! of the control table, or the tests of the SSI rules.
 
 use super::{Candidate, NetConditions, Subject};
-use crate::model::{Property, System};
-use crate::source::Result;
-use crate::station::tables::{ControlRow, Item};
-use crate::station::{Interlocking, Nets, Options, RULE_PREFIX, Station, Trains, generate};
+use crate::kernel::model::{Property, System};
+use crate::kernel::source::Result;
+use crate::logic::station::{Interlocking, Nets, RULE_PREFIX, Station, generate};
+use crate::railway::intent::tables::{ControlRow, Item};
+use crate::railway::options::{Options, Trains};
 
 type Column = fn(&mut ControlRow) -> &mut Vec<Item>;
 

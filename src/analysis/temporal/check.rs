@@ -1,7 +1,7 @@
 //! Labels each state with the parts of a formula that hold there, and reads evidence off the labels.
 
 use super::graph::{Set, Successors, TwoWay};
-use crate::model::{Ctl, Paths, Stop};
+use crate::kernel::model::{Ctl, Paths, Stop};
 
 /// A formula in terms of `EX`, `EU` and `EG` alone, with the states where it holds.
 pub struct Labelled {

@@ -10,8 +10,8 @@ use graph::{Successors, TwoWay};
 
 use super::progress::announce;
 use crate::explore::{Exploration, Settings, StateGraph, StateSpace};
-use crate::model::{Claim, Condition, Ctl, Judgement, Model, StateTree, Stop, Trace};
-use crate::parallel;
+use crate::kernel::model::{Claim, Condition, Ctl, Judgement, Model, StateTree, Stop, Trace};
+use crate::kernel::parallel;
 
 pub struct Explored {
     graph: StateGraph,

@@ -2,7 +2,7 @@
 
 use super::check::{Checker, Evidence};
 use super::graph::{Set, Successors, TwoWay};
-use crate::model::{Ctl, Paths, Stop};
+use crate::kernel::model::{Ctl, Paths, Stop};
 
 type Lists = Vec<Vec<u32>>;
 

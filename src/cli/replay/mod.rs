@@ -11,10 +11,10 @@ use serde_json::json;
 use super::console;
 use super::station_args::StationArgs;
 use crate::analysis::simulation::{Refusal, Simulation};
-use crate::format::trace::{Line, Script};
-use crate::model::{PropertyKind, Verdict};
+use crate::kernel::model::{PropertyKind, Verdict};
+use crate::kernel::source::{Diagnostic, Result};
 use crate::report::playback::state_lines;
-use crate::source::{Diagnostic, Result};
+use crate::verifier::trace::{Line, Script};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -3,14 +3,15 @@
 use std::path::Path;
 
 use super::Args;
-use crate::certificate::{Certificate, MANIFEST_FILE, PropertyEntry};
 use crate::cli::console;
 use crate::cli::tree::{open, part_named};
-use crate::format::trace::Script;
-use crate::load::Request;
-use crate::model::Model;
-use crate::source::{Diagnostic, Error, Files, Result, Source, normalize};
-use crate::station::Options;
+use crate::input::{Files, normalize};
+use crate::kernel::certificate::{Certificate, MANIFEST_FILE, PropertyEntry};
+use crate::kernel::model::Model;
+use crate::kernel::source::{Diagnostic, Error, Result, Source};
+use crate::logic::load::Request;
+use crate::railway::options::Options;
+use crate::verifier::trace::Script;
 use crate::verifier::{Subject, options_from, proved_model, trace_file};
 
 pub struct Origin {

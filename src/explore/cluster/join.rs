@@ -5,7 +5,7 @@ use std::net::{TcpListener, TcpStream, ToSocketAddrs};
 use std::time::{Duration, Instant};
 
 use crate::explore::Limits;
-use crate::model::Stop;
+use crate::kernel::model::Stop;
 
 const MAGIC: &[u8; 16] = b"railproof joins\n";
 const GREETING_BYTES: usize = 16 + 8 + 32;

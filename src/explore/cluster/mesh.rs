@@ -20,8 +20,8 @@ use timely::communication::{Allocator, Bytesable, Hooks, Pull, Push};
 
 use super::Member;
 use super::link::Link;
-use crate::format::binary;
-use crate::model::Stop;
+use crate::explore::binary;
+use crate::kernel::model::Stop;
 
 const WORKERS: usize = 2;
 const HEARTBEAT: Duration = Duration::from_millis(500);

@@ -12,7 +12,7 @@ use std::time::Instant;
 
 use super::budget::Budget;
 use super::{Checkpoints, Exploration, Scan, ScanCost, Settings, Snapshot, scan_with, scans};
-use crate::model::{Model, Stop, Verdict};
+use crate::kernel::model::{Model, Stop, Verdict};
 use mesh::Mesh;
 
 /// Processes that have found each other and hold the same inputs.

@@ -11,8 +11,8 @@ use indicatif::HumanCount;
 use serde::{Deserialize, Serialize};
 
 use super::mesh::{Letter, Mesh};
-use crate::engine::{origin, source_and_step, unrolled};
 use crate::explore::budget::{Budget, Ticker};
+use crate::explore::engine::{origin, source_and_step, unrolled};
 use crate::explore::horizontal::{follow, misfit};
 use crate::explore::ledger::{Ledger, Mark, Snapshot, Tally};
 use crate::explore::pages::Pages;
@@ -20,7 +20,7 @@ use crate::explore::round::Round;
 use crate::explore::store::{Shard, hash, part_of};
 use crate::explore::unbounded::PumpWatch;
 use crate::explore::{Checkpoints, Halt, Job};
-use crate::model::{StateTree, StepId, Stop, TreeEdge};
+use crate::kernel::model::{StateTree, StepId, Stop, TreeEdge};
 
 /// What rank 0 announces at the end of a round.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]

@@ -4,9 +4,9 @@
 
 use super::keys::Keys;
 use super::{Numbered, hash, position_of};
-use crate::engine::{bits_for, unrolled};
 use crate::explore::budget::Budget;
-use crate::model::Stop;
+use crate::explore::engine::{bits_for, unrolled};
+use crate::kernel::model::Stop;
 
 /// States or keys moved together, so that their lookups overlap.
 const BATCH: usize = 4096;

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::AHEAD;
 use crate::explore::budget::Budget;
 use crate::explore::pages::{Pages, prefetch};
-use crate::model::Stop;
+use crate::kernel::model::Stop;
 
 /// Up to 15 entries, then their count. An entry is a key's low bits above its *lap*: 1 if it lies in
 /// its home, 2 in the next line, and so on. The count lies above a lap of 0, so it equals no entry.

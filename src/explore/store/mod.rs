@@ -8,8 +8,8 @@ mod numbered;
 pub use numbered::Numbered;
 
 use super::budget::Budget;
-use crate::engine::{Layout, unrolled};
-use crate::model::Stop;
+use crate::explore::engine::{Layout, unrolled};
+use crate::kernel::model::Stop;
 use folded::Folded;
 
 /// How many lookups ahead memory is fetched.
@@ -158,7 +158,7 @@ pub fn same_states(threads: usize, one: &[Shard], other: &[Shard]) -> bool {
     };
     let count = |store: &[Shard]| store.iter().map(Shard::len).sum::<usize>();
     count(one) == count(other)
-        && crate::parallel::map(threads, one, is_in_other).into_iter().all(|all| all)
+        && crate::kernel::parallel::map(threads, one, is_in_other).into_iter().all(|all| all)
 }
 
 #[cfg(test)]

@@ -1,10 +1,10 @@
 //! States kept whole, under their numbers. A hash only says where to look.
 
 use super::{AHEAD, hash, position_of};
-use crate::engine::{same, unrolled};
 use crate::explore::budget::Budget;
+use crate::explore::engine::{same, unrolled};
 use crate::explore::pages::{Pages, prefetch};
-use crate::model::Stop;
+use crate::kernel::model::Stop;
 
 /// States in the order of their arrival, and an open-addressing table of their numbers.
 pub struct Numbered {

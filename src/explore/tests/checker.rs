@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::{encoded, models, plain_search};
-use crate::certificate::nets::{self, FlatNets};
-use crate::certificate::{Certificate, Manifest, Results, STATES_FILE, Scope, postulates, trees};
-use crate::check::{self, Checking, States, first_with};
-use crate::interpreter::{Interpreter, Moment};
-use crate::model::Model;
+use crate::kernel::certificate::nets::{self, FlatNets};
+use crate::kernel::certificate::{
+    Certificate, Manifest, Results, STATES_FILE, Scope, postulates, trees,
+};
+use crate::kernel::check::{self, Checking, States, first_with};
+use crate::kernel::interpreter::{Interpreter, Moment};
+use crate::kernel::model::Model;
 
 const CHECKING: Checking<'_> = Checking { threads: 2, progress: &|_| {} };
 

@@ -7,9 +7,9 @@ use indexmap::IndexSet;
 
 use super::ledger::Mark;
 use super::*;
-use crate::engine::{NO_ORIGIN, Successors, source_and_step};
-use crate::format::fpn;
-use crate::model::{PlaceTransitionNet, PtPlace, PtTransition, State, Verdict};
+use crate::explore::engine::{NO_ORIGIN, Successors, source_and_step};
+use crate::kernel::model::{PlaceTransitionNet, PtPlace, PtTransition, State, Verdict};
+use crate::logic::nets;
 
 const MOST_STATES: usize = 1500;
 
@@ -136,7 +136,7 @@ fn engine_and_interpreter_agree_step_for_step() {
                     );
                 }
                 wide += if layout.words > 8 { steps.len() } else { 0 };
-                let is_lone = |id: &&crate::model::TransitionId| {
+                let is_lone = |id: &&crate::kernel::model::TransitionId| {
                     model.system().is_some_and(|system| system.graphs[id.graph].places.len() == 1)
                 };
                 lone += steps.iter().flat_map(|(_, step)| &step.fired).filter(is_lone).count();
@@ -280,7 +280,7 @@ fn printed_nets_read_back_to_the_same_proof() {
         let model = random::functional(seed);
         let system = model.system().unwrap();
         let again = Model::Functional(
-            fpn::read_text(&fpn::nets_text(system), &fpn::properties_text(system)).unwrap(),
+            nets::read_text(&nets::nets_text(system), &nets::properties_text(system)).unwrap(),
         );
         let settings = settings(Scan::Horizontal, 1, Some(2000));
         assert_eq!(
@@ -372,7 +372,7 @@ fn a_reaction_may_fire_the_limit_and_no_more() {
             "message m event e graph I : {0} {inner} end graph O : {0} {outer} end {extra}",
             places.join(" | ")
         );
-        let model = Model::Functional(fpn::read_text(&nets, "").unwrap());
+        let model = Model::Functional(nets::read_text(&nets, "").unwrap());
         assert_eq!(explore(&model, &settings(Scan::Both, 1, None)).outcome.verdict(), verdict);
         assert_eq!(plain_search(&model).unwrap().0.verdict(), verdict);
     }

@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use crate::format::fpn::read_text;
-use crate::model::{Model, PlaceTransitionNet, PtPlace, PtTransition};
+use crate::kernel::model::{Model, PlaceTransitionNet, PtPlace, PtTransition};
+use crate::logic::nets::read_text;
 
 /// A name with the few of its values or places that the nets use.
 struct Owner(String, Vec<String>);
@@ -47,6 +47,7 @@ impl Writer {
         match self.random.u8(if depth == 0 { 0..9 } else { 5..16 }) {
             0 | 5 => Self::pair(&mut self.random, &self.inputs, &sign),
             1 | 6 => Self::pair(&mut self.random, &self.outputs, &sign),
+            2 if sees_step && self.random.bool() => self.pick(&["t0 started", "t1 started"]),
             2 => self.pick(&["t0 running", "t1 running", "t0 running", "true", "false"]),
             3 if sees_step => format!("event {}", self.trigger()),
             4 | 7 if sees_step => format!("before({})", self.condition(depth, false)),

@@ -6,9 +6,10 @@ use std::collections::BTreeMap;
 use super::names::Names;
 use crate::induction::lemmas::{Guesses, not};
 use crate::kernel::induction::Signed;
-use crate::station::layout::{EndId, Layout, Passage, Position};
-use crate::station::route::Purpose;
-use crate::station::{Mode, Occupant, Route, Stage, Station, leg_name};
+use crate::logic::station::{Mode, Occupant, Stage, Station, leg_name};
+use crate::railway::intent::route::Purpose;
+use crate::railway::intent::route::Route;
+use crate::railway::layout::{EndId, Layout, Passage, Position};
 
 /// `is_run` says which of the routes a train has been seen to run.
 pub fn of(station: &Station, names: &Names, routes: &[&Route], is_run: &[bool]) -> Guesses {

@@ -8,10 +8,11 @@ use self::names::Names;
 use self::scenes::Kits;
 use super::lemmas::Guesses;
 use super::runs::Trail;
-use crate::model::{Choice, System};
-use crate::station::layout::Position;
-use crate::station::route::distinct;
-use crate::station::{Route, Station};
+use crate::kernel::model::{Choice, System};
+use crate::logic::station::Station;
+use crate::railway::intent::route::Route;
+use crate::railway::intent::route::distinct;
+use crate::railway::layout::Position;
 
 pub struct Guide<'a> {
     station: &'a Station,

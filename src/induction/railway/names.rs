@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::model::System;
+use crate::kernel::model::System;
 
 pub struct Names<'a> {
     pub system: &'a System,

@@ -8,9 +8,10 @@ use super::Guide;
 use super::names::Names;
 use crate::induction::Task;
 use crate::induction::runs::Runs;
-use crate::model::{Choice, StepId, Stop, Trigger};
-use crate::station::route::distinct;
-use crate::station::{Route, Stage, Station, leg_name};
+use crate::kernel::model::{Choice, StepId, Stop, Trigger};
+use crate::logic::station::{Stage, Station, leg_name};
+use crate::railway::intent::route::Route;
+use crate::railway::intent::route::distinct;
 
 /// How many routes back a scene fetches its trains from.
 const FEEDERS: usize = 2;
@@ -149,7 +150,7 @@ impl Guide<'_> {
             Some(layout.exit(self.station.view().occupants[&section][way as usize].passage))
         };
         let starting = |end| {
-            let crate::station::layout::EndId { section, .. } = end;
+            let crate::railway::layout::EndId { section, .. } = end;
             self.users[section]
                 .iter()
                 .copied()

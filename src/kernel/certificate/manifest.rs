@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::{INDUCTION_FILE, INPUTS_FOLDER, PropertyEntry, Results, STATES_FILE};
-use crate::model::{Condition, Model};
+use crate::kernel::model::{Condition, Model};
 
 pub const FORMAT: &str = "railproof certificate";
 

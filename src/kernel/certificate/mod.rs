@@ -18,8 +18,8 @@ pub use manifest::{
 pub use parts::{Part, Summary};
 pub use results::{PropertyEntry, Results, postulates};
 
+use crate::kernel::model::StateTree;
 use crate::kernel::source::{Error, Result};
-use crate::model::StateTree;
 
 pub const MANIFEST_FILE: &str = "certificate.json";
 pub const STATES_FILE: &str = "states.bin";

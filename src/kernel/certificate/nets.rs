@@ -6,9 +6,9 @@ use std::io::Read;
 use flate2::read::GzDecoder;
 
 use super::Certificate;
+use crate::kernel::language;
+use crate::kernel::model::Model;
 use crate::kernel::source::{Error, Result, Source};
-use crate::language;
-use crate::model::Model;
 
 pub const FILES: [&str; 2] = ["generated/nets.fpn", "generated/properties.props"];
 

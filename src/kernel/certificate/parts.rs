@@ -3,7 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::{PartEntry, PropertyEntry, Results};
-use crate::model::{Counts, Judgement, Model, Outcome, Stop, Verdict};
+use crate::kernel::model::{Counts, Judgement, Model, Outcome, Stop, Verdict};
 
 /// All that a certificate keeps of one part.
 pub struct Part {

@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{
+use crate::kernel::model::{
     Counts, Judgement, Model, Outcome, PropertyKind, PropertyResult, StepId, Stop, System, Trace,
     TransitionId, Unused, Verdict, quoted,
 };

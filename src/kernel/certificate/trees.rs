@@ -1,7 +1,7 @@
 //! `states.bin`: a header, then the state tree of each proof.
 
 use super::{Results, STATES_FILE};
-use crate::model::StateTree;
+use crate::kernel::model::StateTree;
 
 const MAGIC: &[u8; 6] = b"RPTREE";
 

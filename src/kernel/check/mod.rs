@@ -18,15 +18,15 @@ use serde_json::Value;
 pub use sets::first_with;
 pub use states::States;
 
-use crate::certificate::nets::FlatNets;
-use crate::certificate::{
+use crate::kernel::certificate::nets::FlatNets;
+use crate::kernel::certificate::{
     Certificate, INDUCTION_FILE, MANIFEST_FILE, Manifest, Method, Part, PartEntry, Results,
     STATES_FILE, Summary, largest_sets, postulates, route_conditions, trees,
 };
-use crate::interpreter::Moment;
 use crate::kernel::induction::{self, InductiveProof};
-use crate::model::{Claim, Model, PlaceTransitionNet, State, Stop};
-use crate::parallel;
+use crate::kernel::interpreter::Moment;
+use crate::kernel::model::{Claim, Model, PlaceTransitionNet, State, Stop};
+use crate::kernel::parallel;
 
 /// States that a thread takes at a time.
 const BATCH: u32 = 1024;

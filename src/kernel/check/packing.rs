@@ -1,6 +1,6 @@
 //! States in few bytes: each slot has a fixed number of bits.
 
-use crate::model::{Model, State};
+use crate::kernel::model::{Model, State};
 
 pub struct Packing {
     /// The bits of each slot, from 1 to 32.

@@ -4,10 +4,10 @@ use super::Checking;
 use super::states::States;
 use super::temporal::Graph;
 use super::walk::{Walk, Walker};
-use crate::certificate::Results;
-use crate::interpreter::{Interpreter, Step};
-use crate::model::Judgement::{Fails, Holds, Unknown};
-use crate::model::{
+use crate::kernel::certificate::Results;
+use crate::kernel::interpreter::{Interpreter, Step};
+use crate::kernel::model::Judgement::{Fails, Holds, Unknown};
+use crate::kernel::model::{
     Claim, Counts, Model, Outcome, PropertyKind, PropertyResult, StateTree, StepId, Stop, Trace,
     Unused, Verdict,
 };

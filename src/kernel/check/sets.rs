@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::ranges;
 use super::states::States;
-use crate::model::{Condition, State, System};
+use crate::kernel::model::{Condition, State, System};
 
 /// For each of the conditions that has the given truth in some of these states, the first of those.
 pub fn first_with(
@@ -45,6 +45,8 @@ fn satisfying(system: &System, condition: &Condition, having: &[Vec<u64>]) -> u6
         Condition::Not(inner) => !of(inner),
         Condition::All(parts) => parts.iter().fold(u64::MAX, |set, part| set & of(part)),
         Condition::Any(parts) => parts.iter().fold(0, |set, part| set | of(part)),
-        Condition::Before(_) | Condition::Event(_) => unreachable!("these are read on steps"),
+        Condition::Before(_) | Condition::Event(_) | Condition::Started(_) => {
+            unreachable!("these are read on steps")
+        }
     }
 }

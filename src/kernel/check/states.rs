@@ -8,9 +8,9 @@ use rustc_hash::FxBuildHasher;
 
 use super::packing::Packing;
 use super::{BATCH, Checking, ranges};
-use crate::interpreter::{Interpreter, Step};
-use crate::model::{Model, State, StateTree, StepId};
-use crate::parallel;
+use crate::kernel::interpreter::{Interpreter, Step};
+use crate::kernel::model::{Model, State, StateTree, StepId};
+use crate::kernel::parallel;
 
 /// No state has this number.
 const VACANT: u32 = u32::MAX;

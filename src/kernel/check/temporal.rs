@@ -1,8 +1,8 @@
 //! CTL by textbook fixpoints. It shares no code with the analysis whose results it checks.
 
 use super::states::States;
-use crate::interpreter::Moment;
-use crate::model::{Condition, Ctl, Paths, System};
+use crate::kernel::interpreter::Moment;
+use crate::kernel::model::{Condition, Ctl, Paths, System};
 
 pub struct Graph<'a> {
     system: &'a System,

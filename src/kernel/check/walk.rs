@@ -7,9 +7,9 @@ use rustc_hash::FxHashSet;
 
 use super::states::{Edge, States};
 use super::{BATCH, Checking, ranges, sets};
-use crate::interpreter::{Interpreter, Step};
-use crate::model::{Model, State, StepId, TransitionId};
-use crate::parallel;
+use crate::kernel::interpreter::{Interpreter, Step};
+use crate::kernel::model::{Model, State, StepId, TransitionId};
+use crate::kernel::parallel;
 
 /// What the steps out of a run of states showed.
 #[derive(Default)]

@@ -5,12 +5,12 @@ use std::sync::Mutex;
 use super::{
     Clauses, Duty, Frame, InductiveProof, Invariant, Move, MoveProof, StepCircuit, VERSION,
 };
-use crate::check::Checking;
-use crate::interpreter::{FunctionalInterpreter, Moment, Step};
-use crate::model::{
+use crate::kernel::check::Checking;
+use crate::kernel::interpreter::{FunctionalInterpreter, Moment, Step};
+use crate::kernel::model::{
     Claim, Counts, Judgement, Outcome, PropertyKind, PropertyResult, STABLE, Stop, System, Trace,
 };
-use crate::parallel;
+use crate::kernel::parallel;
 
 /// With more steps than this in all, only the failures have their traces listed beside their results.
 const LISTED_STEPS: usize = 20_000;
@@ -157,10 +157,7 @@ fn replay(system: &System, proof: &InductiveProof) -> Result<(), String> {
                 (taken.ok_or("a run holds a step that is not possible")?.0, step)
             }
         };
-        let (moment, ends) = (
-            Moment { before: &before, event: step.event, now: &step.target },
-            !step.flagged.contains(&STABLE),
-        );
+        let (moment, ends) = (Moment::in_step(&before, &step), !step.flagged.contains(&STABLE));
         for property in shown {
             let is_flagged = match &property.claim {
                 Claim::Stable => !ends,
@@ -183,7 +180,7 @@ pub fn outcome(system: &System, proof: &InductiveProof, stop: Stop) -> Outcome {
     proof.runs.iter().for_each(|&(parent, _)| depths.push(depths[parent] + 1));
     let lists_all =
         proof.shown.iter().map(|&(_, node)| depths[node]).sum::<usize>() <= LISTED_STEPS;
-    let unknown = |property: &crate::model::Property| PropertyResult {
+    let unknown = |property: &crate::kernel::model::Property| PropertyResult {
         name: property.name.clone(),
         kind: property.kind,
         result: Judgement::Unknown,

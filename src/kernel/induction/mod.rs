@@ -17,7 +17,7 @@ pub use gates::{Gates, Literal};
 pub use state::{Frame, Invariant, Move};
 pub use step::{Duty, StepCircuit};
 
-use crate::model::StepId;
+use crate::kernel::model::StepId;
 
 pub const VERSION: u32 = 1;
 

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Claims, Fact, Gates, Literal, Signed};
-use crate::model::{
+use crate::kernel::model::{
     Action, Choice, Claim, Condition, PropertyKind, Role, StepId, System, TransitionId, Trigger,
 };
 
@@ -55,6 +55,8 @@ pub struct Frame<'a> {
     /// The literals that being settled makes false.
     pub settled: FxHashSet<Literal>,
     pub is_never_flagged: Vec<bool>,
+    /// As [`System::starts_read`].
+    pub is_start_read: Vec<bool>,
     /// For each node, the gates and the invariants that it is part of.
     pub users: Vec<(Vec<usize>, Vec<usize>)>,
 }
@@ -63,12 +65,17 @@ pub struct Frame<'a> {
 pub trait Reading {
     fn has(&self, slot: usize, value: u32, now: bool) -> Literal;
     fn occurs(&self, trigger: Trigger) -> Literal;
+    fn starts(&self, timer: usize) -> Literal;
 }
 
 /// A step in which nothing happens.
 impl Reading for Vec<Vec<Literal>> {
     fn has(&self, slot: usize, value: u32, _: bool) -> Literal {
         self[slot][value as usize]
+    }
+
+    fn starts(&self, _: usize) -> Literal {
+        Literal::FALSE
     }
 
     fn occurs(&self, _: Trigger) -> Literal {
@@ -96,6 +103,7 @@ impl<R: Reading> Encoder<'_, '_, R> {
             Condition::Any(parts) => !self.each_is(false, parts, now),
             Condition::Before(inner) => self.condition(inner, false),
             Condition::Event(trigger) => self.reading.occurs(*trigger),
+            Condition::Started(timer) => self.reading.starts(*timer),
         }
     }
 
@@ -159,6 +167,7 @@ impl<'a> Frame<'a> {
             restless: Readers::default(),
             settled: FxHashSet::default(),
             is_never_flagged: flags(&claims.never_flagged, system.properties.len())?,
+            is_start_read: system.starts_read(),
             users: Vec::new(),
         };
         frame.add_graphs(&flags(&claims.settled_observers, system.graphs.len())?);
@@ -243,7 +252,9 @@ impl<'a> Frame<'a> {
             let list = list(match *part {
                 Condition::Is { variable, .. } => &mut self.slot_readers[variable],
                 Condition::At { graph, .. } => &mut self.slot_readers[system.graph_slot(graph)],
-                Condition::Running(timer) => &mut self.slot_readers[system.timer_slot(timer)],
+                Condition::Running(timer) | Condition::Started(timer) => {
+                    &mut self.slot_readers[system.timer_slot(timer)]
+                }
                 Condition::Event(trigger) => self.event_readers.entry(trigger).or_default(),
                 _ => return,
             });

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::state::{Encoder, Reading};
 use super::{Frame, Gates, Invariant, Literal, Move};
-use crate::model::{Action, Choice, MAX_FIRINGS, PropertyKind, TransitionId, Trigger};
+use crate::kernel::model::{Action, Choice, MAX_FIRINGS, PropertyKind, TransitionId, Trigger};
 
 /// An event this many firings away from the first is asked about, since events may raise each other
 /// in a circle that no state goes round.
@@ -34,11 +34,16 @@ pub struct Changed<'a> {
     before: &'a [Vec<Literal>],
     pub slots: BTreeMap<usize, Vec<Literal>>,
     event: Option<(Trigger, Literal)>,
+    started: FxHashMap<usize, Literal>,
 }
 
 impl Reading for Changed<'_> {
     fn has(&self, slot: usize, value: u32, now: bool) -> Literal {
         self.slots.get(&slot).filter(|_| now).unwrap_or(&self.before[slot])[value as usize]
+    }
+
+    fn starts(&self, timer: usize) -> Literal {
+        self.started.get(&timer).copied().unwrap_or(Literal::FALSE)
     }
 
     fn occurs(&self, trigger: Trigger) -> Literal {
@@ -72,7 +77,12 @@ impl<'a> StepCircuit<'a> {
         let mut step = Self {
             frame,
             gates: Gates::above(&frame.gates),
-            state: Changed { before: &frame.values, slots: BTreeMap::new(), event: None },
+            state: Changed {
+                before: &frame.values,
+                slots: BTreeMap::new(),
+                event: None,
+                started: FxHashMap::default(),
+            },
             taken: Vec::new(),
             happens: Literal::FALSE,
             is_stored: Literal::TRUE,
@@ -240,7 +250,14 @@ impl<'a> StepCircuit<'a> {
                 raises = self.gates.all([guard, !self.state.has(variable, value, true)]);
                 self.write(variable, 0..system.variables[variable].values.len(), value, guard);
             }
-            Action::Start(timer) => self.write(system.timer_slot(timer), 0..2, 1, guard),
+            Action::Start(timer) => {
+                // A proof names gates by number, so nets that never ask this must get no more of them.
+                if self.frame.is_start_read[timer] {
+                    let started = self.gates.any([self.state.starts(timer), guard]);
+                    self.state.started.insert(timer, started);
+                }
+                self.write(system.timer_slot(timer), 0..2, 1, guard);
+            }
             Action::Stop(timer) | Action::Expire(timer) => {
                 self.write(system.timer_slot(timer), 0..2, 0, guard)
             }

@@ -1,7 +1,7 @@
 //! One step of functional nets: the choice, the reaction, the observers, the judgement.
 
 use super::{Step, cuts_off};
-use crate::model::{
+use crate::kernel::model::{
     Action, Choice, Claim, Condition, MAX_FIRINGS, Role, STABLE, StepId, System, TransitionId,
     Trigger,
 };
@@ -70,12 +70,19 @@ pub struct Moment<'a> {
     pub before: &'a [u32],
     pub event: Option<Trigger>,
     pub now: &'a [u32],
+    pub started: &'a [usize],
 }
 
 impl<'a> Moment<'a> {
     /// A state by itself, for conditions without `before` and `event`.
     pub fn of(state: &'a [u32]) -> Self {
-        Self { before: state, event: None, now: state }
+        Self { before: state, event: None, now: state, started: &[] }
+    }
+
+    /// A step out of the state `before`, as far as it has got.
+    #[inline(always)]
+    pub fn in_step(before: &'a [u32], step: &'a Step) -> Self {
+        Self { before, event: step.event, now: &step.target, started: &step.started }
     }
 
     #[inline(always)]
@@ -107,6 +114,7 @@ impl<'a> Moment<'a> {
             Condition::Any(parts) => parts.iter().any(|part| self.satisfies(system, part)),
             Condition::Before(inner) => Moment::of(self.before).satisfies(system, inner),
             Condition::Event(trigger) => self.event == Some(*trigger),
+            Condition::Started(timer) => self.started.contains(timer),
         }
     }
 }
@@ -167,17 +175,12 @@ impl<'a> FunctionalInterpreter<'a> {
 
     /// Stops judging the properties that read nothing but the state which a step reaches.
     pub(super) fn skip_state_properties(&mut self) {
-        (self.judged, self.skipped) = self.judged.iter().partition(|(_, condition, _)| {
-            let mut reads_the_step = false;
-            condition.walk(&mut |part| {
-                reads_the_step |= matches!(part, Condition::Before(_) | Condition::Event(_));
-            });
-            reads_the_step
-        });
+        (self.judged, self.skipped) =
+            self.judged.iter().partition(|(_, condition, _)| condition.reads_the_step());
     }
 
     /// Stops judging the properties of every other kind.
-    pub fn judge_only(&mut self, kind: crate::model::PropertyKind) {
+    pub fn judge_only(&mut self, kind: crate::kernel::model::PropertyKind) {
         self.judged.retain(|judged| self.system.properties[judged.0].kind == kind);
     }
 
@@ -277,9 +280,8 @@ impl<'a> Run<'a> {
 
     fn judge(&mut self) {
         self.step.stored = true;
-        let moment = Moment { before: self.before, event: self.step.event, now: &self.step.target };
         for &(index, condition, flagging) in &self.nets.judged {
-            if moment.satisfies(self.system, condition) == flagging {
+            if self.holds(condition) == flagging {
                 self.step.flagged.push(index);
                 self.step.stored &= !cuts_off(self.system.properties[index].kind);
             }
@@ -305,7 +307,7 @@ impl<'a> Run<'a> {
 
     #[inline(always)]
     fn holds(&self, condition: &Condition) -> bool {
-        let moment = Moment { before: self.before, event: self.step.event, now: &self.step.target };
+        let moment = Moment::in_step(self.before, self.step);
         moment.satisfies(self.system, condition)
     }
 
@@ -324,7 +326,10 @@ impl<'a> Run<'a> {
         match action {
             Action::Assign { variable, value } if state[variable] == value => return,
             Action::Assign { variable, value } => state[variable] = value,
-            Action::Start(timer) => state[self.system.timer_slot(timer)] = 1,
+            Action::Start(timer) => {
+                state[self.system.timer_slot(timer)] = 1;
+                self.step.started.push(timer);
+            }
             Action::Stop(timer) | Action::Expire(timer) => state[self.system.timer_slot(timer)] = 0,
             Action::Emit(_) | Action::Send(_) => {}
         }

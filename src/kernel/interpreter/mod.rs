@@ -5,7 +5,9 @@ mod place_transition;
 
 pub use functional::{FunctionalInterpreter, Moment};
 
-use crate::model::{Model, PlaceTransitionNet, PropertyKind, State, StepId, TransitionId, Trigger};
+use crate::kernel::model::{
+    Model, PlaceTransitionNet, PropertyKind, State, StepId, TransitionId, Trigger,
+};
 
 /// One step, taken and judged.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -14,6 +16,8 @@ pub struct Step {
     pub event: Option<Trigger>,
     /// Every event of the step, in the order of raising.
     pub raised: Vec<Trigger>,
+    /// The timers that the reaction started.
+    pub started: Vec<usize>,
     /// In firing order: the environment's transition, the reaction, the observers.
     pub fired: Vec<TransitionId>,
     /// The properties that this step breaks and the `reachable` ones that it satisfies, rising.
@@ -28,6 +32,7 @@ impl Step {
         self.target.clear();
         self.target.extend_from_slice(state);
         self.raised.clear();
+        self.started.clear();
         self.fired.clear();
         self.flagged.clear();
         (self.event, self.stored) = (None, false);

@@ -1,7 +1,7 @@
 //! The firing rule of place/transition nets.
 
 use super::Step;
-use crate::model::{PlaceTransitionNet, PtTransition};
+use crate::kernel::model::{PlaceTransitionNet, PtTransition};
 
 /// Fires a transition if it is enabled. A marking with more tokens in a place than a `u32` counts
 /// is not stored, so no set of states that leads to one is closed.

@@ -4,8 +4,8 @@ use super::MAX_NESTING;
 use super::cursor::Cursor;
 use super::declare::{Reader, Sort};
 use super::token::{Kind, Token};
+use crate::kernel::model::{Condition, Ctl, Paths, Role, Trigger};
 use crate::kernel::source::Result;
-use crate::model::{Condition, Ctl, Paths, Role, Trigger};
 
 type Formula = Ctl<Condition>;
 
@@ -163,6 +163,11 @@ impl Reader {
             Ok(Condition::At { graph: found.map_or(0, |found| found.index), place })
         } else if cursor.take("running") {
             Ok(Condition::Running(self.index(name, Sort::Timer)?))
+        } else if let [word, ..] = cursor.rest()
+            && cursor.take("started")
+        {
+            sees_the_step(word, level.context)?;
+            Ok(Condition::Started(self.index(name, Sort::Timer)?))
         } else {
             let wanted = format!("`=`, `!=`, `at` or `running` after `{}`", name.text);
             Err(cursor
@@ -178,25 +183,28 @@ impl Reader {
         cursor: &mut Cursor,
         level: Level,
     ) -> Result<Condition> {
-        let barred = match level.context {
-            Context::Step if keyword.is("event") => {
-                return self.trigger(cursor).map(Condition::Event);
-            }
-            Context::Step => {
-                cursor.expect("(")?;
-                let inner =
-                    self.implication(cursor, Level { context: Context::Before, ..level })?;
-                return cursor.expect(")").map(|()| Condition::Before(Box::new(plain(inner))));
-            }
-            Context::Net => "in a net; only observers and properties may use it",
-            Context::Environment => "in an environment; only observers and properties may use it",
-            Context::Before => "inside `before`",
-            Context::Temporal => {
-                "in a temporal property, which speaks of states; let an observer remember the step"
-            }
-        };
-        Err(keyword.error(format!("`{}` cannot stand {barred}", keyword.text)).into())
+        sees_the_step(keyword, level.context)?;
+        if keyword.is("event") {
+            return self.trigger(cursor).map(Condition::Event);
+        }
+        cursor.expect("(")?;
+        let inner = self.implication(cursor, Level { context: Context::Before, ..level })?;
+        cursor.expect(")").map(|()| Condition::Before(Box::new(plain(inner))))
     }
+}
+
+/// Refuses a word that speaks of a step where there is none to read.
+fn sees_the_step(word: &Token, context: Context) -> Result<()> {
+    let barred = match context {
+        Context::Step => return Ok(()),
+        Context::Net => "in a net; only observers and properties may use it",
+        Context::Environment => "in an environment; only observers and properties may use it",
+        Context::Before => "inside `before`",
+        Context::Temporal => {
+            "in a temporal property, which speaks of states; let an observer remember the step"
+        }
+    };
+    Err(word.error(format!("`{}` cannot stand {barred}", word.text)).into())
 }
 
 fn plain(formula: Formula) -> Condition {

@@ -9,8 +9,8 @@ use rustc_hash::FxBuildHasher;
 use super::FileKind;
 use super::cursor::Cursor;
 use super::token::{Kind, Token};
+use crate::kernel::model::{Graph, Property, Pulse, Role, System, Timer, Variable, VariableKind};
 use crate::kernel::source::{Diagnostic, Error, Result, Span};
-use crate::model::{Graph, Property, Pulse, Role, System, Timer, Variable, VariableKind};
 
 /// More errors than this are no help, and each "did you mean" reads every name.
 const MAX_ERRORS: usize = 20;

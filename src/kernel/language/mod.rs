@@ -9,8 +9,8 @@ pub mod token;
 use std::sync::Arc;
 
 use self::token::Token;
+use crate::kernel::model::System;
 use crate::kernel::source::{Result, Source};
-use crate::model::System;
 
 /// The newest version of the language that this release reads.
 pub const LANGUAGE_VERSION: u32 = 1;

@@ -7,10 +7,10 @@ use super::cursor::Cursor;
 use super::declare::{Found, NET_KEYWORDS, PROOF_GRAPH_KEYWORDS, Reader, Sort, heading};
 use super::token::{Kind, Token};
 use super::{FileKind, LANGUAGE_VERSION};
-use crate::kernel::source::{Diagnostic, Error, Result};
-use crate::model::{
+use crate::kernel::model::{
     Action, Claim, Condition, Property, PropertyKind, Role, System, Transition, VariableKind,
 };
+use crate::kernel::source::{Diagnostic, Error, Result};
 
 pub fn system(files: Vec<Cursor>) -> Result<System> {
     let mut reader = Reader::new();

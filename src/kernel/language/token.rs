@@ -3,8 +3,8 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use crate::kernel::model::{KEYWORDS, is_name_character};
 use crate::kernel::source::{Diagnostic, Result, Source, Span};
-use crate::model::{KEYWORDS, is_name_character};
 
 /// Longer signs come first, so that `:=` is not read as `:`.
 const SIGNS: [&str; 13] = ["->", ":=", "!=", ":", "=", "|", ",", "(", ")", "[", "]", "{", "}"];

@@ -29,11 +29,22 @@ pub enum Condition {
     Before(Box<Condition>),
     /// This was the step's external event.
     Event(Trigger),
+    /// The step's reaction started this timer, whether or not it was running.
+    Started(usize),
 }
 
 impl Condition {
     pub fn negated(self) -> Self {
         Self::Not(Box::new(self))
+    }
+
+    /// Whether it reads more of a step than the state that the step reaches.
+    pub fn reads_the_step(&self) -> bool {
+        let mut found = false;
+        self.walk(&mut |part| {
+            found |= matches!(part, Self::Before(_) | Self::Event(_) | Self::Started(_));
+        });
+        found
     }
 
     /// Calls `visit` on this condition and on every part of it.

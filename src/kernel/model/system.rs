@@ -188,6 +188,25 @@ impl System {
         })
     }
 
+    /// For each timer, whether some observer or property asks if a step started it.
+    pub fn starts_read(&self) -> Vec<bool> {
+        let claimed = self.properties.iter().filter_map(|property| match &property.claim {
+            Claim::Always(c) | Claim::Never(c) | Claim::Sometimes(c) => Some(c),
+            Claim::Stable | Claim::Temporal(_) => None,
+        });
+        let observers = self.graphs.iter().filter(|graph| graph.role == Role::Observer);
+        let observing = observers.flat_map(|graph| &graph.transitions).map(|each| &each.condition);
+        let mut is_read = vec![false; self.timers.len()];
+        for condition in observing.chain(claimed) {
+            condition.walk(&mut |part| {
+                if let Condition::Started(timer) = *part {
+                    is_read[timer] = true;
+                }
+            });
+        }
+        is_read
+    }
+
     /// Where a `State` holds a graph's place. A variable's slot is its own index.
     pub fn graph_slot(&self, graph: usize) -> usize {
         self.variables.len() + graph

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::{Ink, Point, Shape, arrow_head, between, distance};
-use crate::model::{Graph, PlaceTransitionNet};
+use crate::kernel::model::{Graph, PlaceTransitionNet};
 use crate::report::document::font::Typeface;
 
 /// A net with more nodes and arcs than this would be a tangle.

@@ -2,15 +2,15 @@
 
 use super::sections::{heading, paragraph, remainder};
 use super::{Exhibit, Report};
-use crate::certificate::PropertyEntry;
-use crate::model::{PropertyKind, Trace};
+use crate::kernel::certificate::PropertyEntry;
+use crate::kernel::model::{PropertyKind, Trace};
+use crate::logic::station::{self, Snapshot};
 use crate::report::document::{Block, Cell, Emphasis, Table};
 use crate::report::drawing::track::STATE_KEY;
 use crate::report::drawing::{Drawing, Shape};
 use crate::report::playback::caption;
 use crate::report::story::{Scene, tell};
 use crate::report::text::counted;
-use crate::station::{self, Snapshot};
 
 const FINDINGS_SHOWN: usize = 100;
 const STEPS_SHOWN: usize = 1000;

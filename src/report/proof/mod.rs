@@ -9,10 +9,10 @@ mod viewer;
 
 use super::document::{Block, Document, html, pdf};
 use super::drawing::track::{KEY, TrackDiagram};
-use crate::certificate::{Manifest, PropertyEntry};
-use crate::model::{Model, StateTree};
-use crate::source::Result;
-use crate::station::Station;
+use crate::kernel::certificate::{Manifest, PropertyEntry};
+use crate::kernel::model::{Model, StateTree};
+use crate::kernel::source::Result;
+use crate::logic::station::Station;
 use crate::verifier::reports::{evidence_digest, sealed};
 
 /// One exploration that the reports show: the whole proof, or a part of a proof by pairs.
@@ -50,7 +50,8 @@ impl<'a> Report<'a> {
     pub fn html(&self) -> Vec<u8> {
         let mut opening = [self.postulates(), self.viewer(), self.hazards()];
         // A station is shown first, and an accident comes before what a proof would have assumed.
-        if self.diagram.is_some() || self.manifest.results.verdict == crate::model::Verdict::Unsafe
+        if self.diagram.is_some()
+            || self.manifest.results.verdict == crate::kernel::model::Verdict::Unsafe
         {
             opening.swap(0, 1);
         }

@@ -2,7 +2,7 @@
 
 use super::Report;
 use super::sections::{heading, paragraph};
-use crate::model::{Judgement, PropertyKind};
+use crate::kernel::model::{Judgement, PropertyKind};
 use crate::report::document::{Block, Cell, Emphasis, Table};
 use crate::report::lemmas::lemma_words;
 use crate::report::text::grouped;

@@ -3,10 +3,10 @@
 use serde_json::Value;
 
 use super::Report;
-use crate::certificate::{
+use crate::kernel::certificate::{
     HTML_FILE, INPUTS_FOLDER, Method, PDF_FILE, PropertyEntry, Results, TRACES_FOLDER,
 };
-use crate::model::{Judgement, PropertyKind, Verdict};
+use crate::kernel::model::{Judgement, PropertyKind, Verdict};
 use crate::report::document::{Block, Cell, Emphasis, Table};
 use crate::report::drawing::Ink;
 use crate::report::induction;
@@ -208,7 +208,7 @@ impl Report<'_> {
         let system = self.exhibits[0].model.system();
         let graphs = system.iter().flat_map(|system| &system.graphs);
         let environments: Vec<&str> = graphs
-            .filter(|graph| graph.role == crate::model::Role::Environment)
+            .filter(|graph| graph.role == crate::kernel::model::Role::Environment)
             .map(|graph| graph.name.as_str())
             .collect();
         blocks.push(match (stated.is_empty(), environments.is_empty()) {

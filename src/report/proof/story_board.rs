@@ -6,9 +6,9 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::{Exhibit, Report};
-use crate::certificate::PropertyEntry;
-use crate::interpreter::{Interpreter, Step};
-use crate::model::{Judgement, PropertyKind, State, StepId};
+use crate::kernel::certificate::PropertyEntry;
+use crate::kernel::interpreter::{Interpreter, Step};
+use crate::kernel::model::{Judgement, PropertyKind, State, StepId};
 use crate::report::drawing::svg;
 use crate::report::playback::{caption, flag_text};
 use crate::report::story::{self, Scene};
@@ -86,7 +86,7 @@ struct Builder<'a> {
     stock: &'a mut Stock,
     nodes: Vec<Node>,
     states: Vec<State>,
-    trains: Vec<crate::station::TrainNumbers>,
+    trains: Vec<crate::logic::station::TrainNumbers>,
     children: FxHashMap<(usize, StepId), usize>,
 }
 

@@ -5,7 +5,7 @@ use serde_json::json;
 use super::Report;
 use super::sections::heading;
 use super::story_board::{Stock, board};
-use crate::model::{Graph, Model, Role, System};
+use crate::kernel::model::{Graph, Model, Role, System};
 use crate::report::document::Block;
 use crate::report::document::html::escape;
 use crate::report::drawing::net::NetDrawing;

@@ -50,10 +50,11 @@ fn layers() -> Vec<Vec<String>> {
 fn a_module_imports_only_from_those_above_it() {
     let layers = layers();
     let rank = |module: &str| layers.iter().position(|names| names.iter().any(|own| own == module));
-    assert_eq!(["model", "station", "verifier"].map(rank), [Some(0), Some(1), Some(2)]);
+    assert_eq!(["kernel", "railway", "verifier"].map(rank), [Some(0), Some(2), Some(4)]);
     let files = imports();
-    assert!(files.iter().any(|(file, modules)| file.ends_with("check/walk.rs")
-        && modules.contains(&"interpreter".into())));
+    assert!(files.iter().any(
+        |(file, modules)| file.ends_with("check/walk.rs") && modules.contains(&"kernel".into())
+    ));
     for (file, modules) in files {
         let Some(own) = rank(file.split('/').next().unwrap()) else { continue };
         for module in modules {

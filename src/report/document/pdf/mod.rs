@@ -6,8 +6,8 @@ mod table;
 
 use super::Document;
 use super::font::Typeface;
+use crate::kernel::source::Result;
 use crate::report::drawing::{Bounds, Drawing, Ink, Point, Shape};
-use crate::source::Result;
 
 const A4: (f32, f32) = (595.0, 842.0);
 

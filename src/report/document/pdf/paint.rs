@@ -10,9 +10,9 @@ use krilla::surface::Surface;
 use krilla::text::{Font, TextDirection};
 
 use super::{Mark, Style};
+use crate::kernel::source::{Error, Result};
 use crate::report::document::font::Typeface;
 use crate::report::drawing::{BASELINE, Ink, OUTLINE, Point, Shape};
-use crate::source::{Error, Result};
 
 pub fn pages(title: &str, paper: Point, pages: &[Vec<Mark<'_>>]) -> Result<Vec<u8>> {
     let failed = |cause: &str| Error::new(format!("cannot make the PDF: {cause}"));

@@ -6,9 +6,9 @@ use super::lanes::{self, Connection, Line};
 use super::network::{Network, Node, Span, Stretch, Tip};
 use super::spacing::{Gap, positions};
 use super::symbols::{NAME_SIZE, ROAD_ROOM, STATUS_ROOM, signal_room};
+use crate::railway::layout::Layout;
 use crate::report::document::font::Typeface;
 use crate::report::drawing::{Point, between};
-use crate::station::layout::Layout;
 
 pub const LANE: f32 = 92.0;
 /// How far a connection runs sideways while it changes lanes.

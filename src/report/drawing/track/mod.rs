@@ -11,8 +11,8 @@ mod symbols;
 use rustc_hash::FxHashMap;
 
 use super::{Bounds, Drawing, Ink, Point, Shape, between};
+use crate::railway::layout::{Crossing, EndId, Layout};
 use crate::report::document::font::Typeface;
-use crate::station::layout::{Crossing, EndId, Layout};
 use geometry::{Geometry, LANE, Rail, point_at};
 use labels::Taken;
 use network::{Node, Tip};

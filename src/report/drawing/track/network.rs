@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::station::layout::{EndId, Layout, Link};
+use crate::railway::layout::{EndId, Layout, Link};
 
 /// Divided by the number of stretches, so that large layouts take no longer.
 const ORDERS_TRIED: usize = 6000;

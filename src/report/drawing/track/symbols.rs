@@ -1,8 +1,8 @@
 //! The signs of a track diagram. Each state has a shape of its own, as well as a colour.
 
+use crate::railway::layout::{Beyond, SignalKind};
 use crate::report::document::font::Typeface;
 use crate::report::drawing::{Bounds, Ink, Point, Shape, arrow_head, between, distance};
-use crate::station::layout::{Beyond, SignalKind};
 
 pub const NAME_SIZE: f32 = 12.0;
 pub const RAIL_WIDTH: f32 = 4.0;

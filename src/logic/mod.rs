@@ -1,0 +1,8 @@
+//! What is being proved, a folder for each source.
+
+pub mod library;
+pub mod load;
+pub mod nets;
+pub mod pnml;
+pub mod ssi;
+pub mod station;

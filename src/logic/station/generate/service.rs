@@ -1,0 +1,90 @@
+//! The properties that show an interlocking to be of use: routes can be set and run, and no request
+//! is refused without cause.
+
+use std::collections::BTreeSet;
+
+use super::contract::Contract;
+use super::journeys::is_on_leg;
+use super::places::Places;
+use super::scope::Extent;
+use super::text::{Text, all, block, instance, name};
+use crate::railway::intent::route::{Purpose, Route};
+use crate::railway::layout::{Layout, Position};
+
+pub fn write(text: &mut Text, contract: &Contract, places: &Places) {
+    let (scope, layout) = (places.scope, places.scope.layout);
+    text.heading("Service");
+    let claims: Vec<Claim> = scope.routes().map(|route| Claim::of(layout, route)).collect();
+    for (route, claim) in scope.routes().zip(&claims) {
+        let Some(is_set) = contract.is_set(route) else { continue };
+        let (r, is_set) = (name(&route.name), block(is_set));
+        if scope.extent != Extent::Pair {
+            text.line(instance!(can_be_set, R = r, Set = is_set));
+            text.line(can_be_run(places, route, &is_set));
+        }
+        // Only a table says which of its conditions are overlaps and flank protection.
+        if scope.station.tables().is_some() && scope.has_named_trains() {
+            let meets = |(other, theirs): &(&Route, &Claim)| {
+                other.start(layout) == route.start(layout) || claim.meets(theirs)
+            };
+            let others = scope.routes().zip(&claims).filter(meets);
+            let quiet = others.flat_map(|(other, _)| contract.holds_nothing(other));
+            let machines = claim.lies.iter().flat_map(|&(machine, _)| layout.sections_of(machine));
+            let tracks: BTreeSet<usize> = claim.tracks.iter().copied().chain(machines).collect();
+            let tracks = scope.tracks(tracks.intersection(&contract.tracks).copied());
+            text.line(instance!(
+                needless_refusal,
+                R = r,
+                Set = is_set,
+                Tracks = tracks,
+                Quiet = block(all(quiet))
+            ));
+        }
+    }
+}
+
+fn can_be_run(places: &Places, route: &Route, is_set: &str) -> String {
+    let (r, at_end) = (name(&route.name), places.list(places.standing_before(route.end)));
+    let is_there = instance!(train_at, N = 1, Places = at_end);
+    let arrives = match (places.scope.has_named_trains(), route.path.len().checked_sub(1)) {
+        (true, None) => return instance!(can_be_left_by, R = r, Set = is_set, Waiting = at_end),
+        (true, Some(_)) => return instance!(can_be_run, R = r, Arrived = at_end),
+        (false, None) => format!("before({is_set} and {is_there}) and not {is_there}"),
+        (false, Some(last)) => format!("{} and {is_there}", is_on_leg(places, route, last)),
+    };
+    instance!(can_be_run_by_a_train, R = r, Arrives = block(arrives))
+}
+
+/// What a route has cause to want: its path, and the overlap and flank protection that it declares.
+struct Claim {
+    tracks: BTreeSet<usize>,
+    lies: BTreeSet<(usize, Position)>,
+}
+
+impl Claim {
+    fn of(layout: &Layout, route: &Route) -> Self {
+        let declared = route
+            .calls
+            .iter()
+            .filter(|call| matches!(call.purpose, Purpose::Overlap | Purpose::Flank));
+        Self {
+            tracks: route
+                .sections()
+                .chain(route.overlap.clone())
+                .chain(route.flank_tracks.clone())
+                .collect(),
+            lies: route
+                .needs(layout)
+                .chain(declared.map(|call| (call.machine, call.position)))
+                .collect(),
+        }
+    }
+
+    fn meets(&self, other: &Self) -> bool {
+        !self.tracks.is_disjoint(&other.tracks)
+            || self
+                .lies
+                .iter()
+                .any(|&(machine, side)| other.lies.contains(&(machine, side.other())))
+    }
+}

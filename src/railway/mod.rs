@@ -1,0 +1,5 @@
+//! What is true outside the interlocking.
+
+pub mod intent;
+pub mod layout;
+pub mod options;
