@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::logic::station::Station;
+use crate::railway::ids::{Id, RouteId};
 
 /// Larger sets are not listed once a size would bring more sets than this.
 const MAX_SETS: usize = 1_000_000;
@@ -37,10 +38,12 @@ impl Table {
         let renumbered =
             |set: &Vec<usize>| set.iter().map(|r| used.partition_point(|u| u < r)).collect();
         let (sets, is_cut_short) = subsets(&together.iter().map(renumbered).collect::<Vec<_>>());
-        let names =
-            |routes: &[usize]| routes.iter().map(|&r| station.routes[r].name.clone()).collect();
+        let names = |routes: &[usize]| {
+            routes.iter().map(|&r| station.routes[RouteId::new(r)].name.clone()).collect()
+        };
         let allows = |a: usize, b: usize| {
-            station.routes[a].can_run_with(&station.routes[b], &station.layout)
+            let [a, b] = [a, b].map(|route| &station.routes[RouteId::new(route)]);
+            a.can_run_with(b, &station.layout)
         };
         let layout_allows =
             used.iter().map(|&a| used.iter().map(|&b| allows(a, b)).collect()).collect();

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::paths::Path;
 use super::protection::Needs;
 use super::table::Conflict;
+use crate::railway::ids::SectionId;
 use crate::railway::layout::Layout;
 
 /// For each route, its conflicts in the order of the table.
@@ -19,7 +20,7 @@ pub(super) fn find(
         let start = layout.signals[path.signal].at.section;
         path.sections().chain(needs[route].overlap).chain(of_points).chain([start])
     };
-    let mut users = vec![Vec::new(); layout.sections.len()];
+    let mut users = layout.sections.map(|_| Vec::new());
     for route in 0..routes.len() {
         touched(route).for_each(|section| users[section].push(route));
     }
@@ -66,7 +67,7 @@ fn reason(layout: &Layout, one: Route, other: Route) -> Option<(String, bool)> {
 }
 
 fn shared_track(layout: &Layout, one: Route, other: Route) -> Option<String> {
-    let name = |section: usize| &layout.sections[section].name;
+    let name = |section: SectionId| &layout.sections[section].name;
     let (path, other_path) = (&one.0.1, &other.0.1);
     for passage in &path.passages {
         let mut theirs = other_path.passages.iter();

@@ -13,6 +13,7 @@ pub use table::{Conflict, ControlTable, PlannedRoute, PointRow, Release, Role, S
 
 use self::protection::Needs;
 use crate::kernel::source::Result;
+use crate::railway::ids::{MachineId, SectionId};
 use crate::railway::layout::Layout;
 
 /// Every route of a layout that a train can run and leave again, with its name.
@@ -50,14 +51,14 @@ pub fn tabulate(layout: &Layout, routes: &[(String, Path)]) -> ControlTable {
         .zip(conflicts)
         .map(row)
         .collect();
-    let point = |(index, machine): (usize, &crate::railway::layout::Machine)| {
+    let point = |(index, machine): (MachineId, &crate::railway::layout::Machine)| {
         (machine.name.clone(), section_names(layout, layout.sections_of(index)))
     };
-    let points = layout.machines.iter().enumerate().map(point);
+    let points = layout.machines.entries().map(point);
     ControlTable { warnings, ..ControlTable::new(layout.name.clone(), routes, points) }
 }
 
-fn section_names(layout: &Layout, sections: impl IntoIterator<Item = usize>) -> Vec<String> {
+fn section_names(layout: &Layout, sections: impl IntoIterator<Item = SectionId>) -> Vec<String> {
     sections.into_iter().map(|section| layout.sections[section].name.clone()).collect()
 }
 
@@ -69,16 +70,16 @@ fn row(
     conflicts: Vec<Conflict>,
 ) -> PlannedRoute {
     let signal = &layout.signals[path.signal];
-    let mut tracks: Vec<usize> = path.sections().collect();
+    let mut tracks: Vec<SectionId> = path.sections().collect();
     // The very use of a signal at sight is to let a train onto a track that is occupied.
     if signal.kind.is_at_sight() {
         tracks.pop();
     }
-    let setting = |(&machine, &(position, role)): (&usize, _)| {
+    let setting = |(&machine, &(position, role)): (&MachineId, _)| {
         let point = layout.machines[machine].name.clone();
         Setting { point, position, role }
     };
-    let release = |(&machine, _): (&usize, _)| {
+    let release = |(&machine, _): (&MachineId, _)| {
         let last =
             path.sections().rposition(|passed| layout.sections_of(machine).any(|s| s == passed))?;
         let track = layout.sections[path.sections().nth(last + 1)?].name.clone();

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::kernel::source::{Diagnostic, Result};
+use crate::railway::ids::{MachineId, SectionId, SignalId};
 use crate::railway::layout::Layout;
 use crate::railway::layout::{Beyond, EndId, Lie, Position, SignalKind};
 
@@ -13,10 +14,10 @@ const MAX_PATHS: usize = 2_000;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Path {
-    pub signal: usize,
+    pub signal: SignalId,
     pub(super) passages: Vec<Passage>,
     /// The signal that it ends at, unless it runs to a buffer stop or out of the station.
-    pub(super) end_signal: Option<usize>,
+    pub(super) end_signal: Option<SignalId>,
 }
 
 /// A train's way through one section.
@@ -39,7 +40,7 @@ impl Passage {
     pub fn settings<'a>(
         &'a self,
         layout: &'a Layout,
-    ) -> impl Iterator<Item = (usize, Position)> + 'a {
+    ) -> impl Iterator<Item = (MachineId, Position)> + 'a {
         self.lies.iter().map(|lie| (layout.points[lie.point].machine, lie.position))
     }
 
@@ -54,7 +55,7 @@ pub(super) fn onward(layout: &Layout, leaves: EndId) -> Option<EndId> {
 }
 
 impl Path {
-    pub fn sections(&self) -> impl DoubleEndedIterator<Item = usize> + ExactSizeIterator {
+    pub fn sections(&self) -> impl DoubleEndedIterator<Item = SectionId> + ExactSizeIterator {
         self.passages.iter().map(|passage| passage.enters.section)
     }
 
@@ -100,8 +101,8 @@ impl Path {
 
 /// The signal at this end that ends a route from a signal of this kind. Only shunting moves end at
 /// shunt signals: other routes open them as they pass.
-fn stopping_signal(layout: &Layout, from: SignalKind, end: EndId) -> Option<usize> {
-    let kind = |signal: usize| layout.signals[signal].kind;
+fn stopping_signal(layout: &Layout, from: SignalKind, end: EndId) -> Option<SignalId> {
+    let kind = |signal: SignalId| layout.signals[signal].kind;
     let signals = layout
         .stop_signals(end)
         .filter(|&s| from == SignalKind::Shunt || kind(s) != SignalKind::Shunt);
@@ -111,8 +112,7 @@ fn stopping_signal(layout: &Layout, from: SignalKind, end: EndId) -> Option<usiz
 /// Every way from a signal to the next with its name, signal by signal.
 pub fn named_paths(layout: &Layout) -> Result<Vec<(String, Path)>> {
     let (mut routes, mut names) = (Vec::new(), FxHashSet::default());
-    for (index, signal) in layout.signals.iter().enumerate().filter(|(_, s)| s.kind.stops_trains())
-    {
+    for (index, signal) in layout.signals.entries().filter(|(_, s)| s.kind.stops_trains()) {
         let mut paths =
             search(layout, index, &[], |end| stopping_signal(layout, signal.kind, end))?;
         paths.sort_by_key(Path::preference);
@@ -131,9 +131,9 @@ pub fn named_paths(layout: &Layout) -> Result<Vec<(String, Path)>> {
 /// that run past other signals count only if there is none that does not.
 pub fn paths_between(
     layout: &Layout,
-    entry: usize,
-    exit: Option<usize>,
-    fixed: &[(usize, Position)],
+    entry: SignalId,
+    exit: Option<SignalId>,
+    fixed: &[(MachineId, Position)],
 ) -> Result<Vec<Path>> {
     let at_exit = |end| exit.filter(|&exit| layout.signals[exit].at == end);
     let kind = layout.signals[entry].kind;
@@ -148,9 +148,9 @@ pub fn paths_between(
 
 fn search(
     layout: &Layout,
-    signal: usize,
-    fixed: &[(usize, Position)],
-    stop: impl Fn(EndId) -> Option<usize>,
+    signal: SignalId,
+    fixed: &[(MachineId, Position)],
+    stop: impl Fn(EndId) -> Option<SignalId>,
 ) -> Result<Vec<Path>> {
     let start = &layout.signals[signal];
     let leads_out = |end| layout.across(end).is_some() || layout.end(end).beyond == Beyond::Exit;

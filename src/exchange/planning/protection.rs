@@ -5,22 +5,23 @@ use rustc_hash::FxHashSet;
 
 use super::paths::{Passage, Path, onward};
 use super::table::Role;
+use crate::railway::ids::{MachineId, SectionId};
 use crate::railway::layout::Layout;
 use crate::railway::layout::{EndId, Position};
 
 #[derive(Default)]
 pub(super) struct Needs {
     /// The section past the last signal, which a train that overruns it enters.
-    pub overlap: Option<usize>,
+    pub overlap: Option<SectionId>,
     /// The route or its waiting train needs a point of the overlap the other way, as in a
     /// reversing loop.
     pub overlap_clashes: bool,
     /// The overlap would be the track on which the route's own train waits, as on a short ring.
     pub overlap_is_berth: bool,
     /// By machine, in the order in which a train meets them, and then the flank points.
-    pub points: IndexMap<usize, (Position, Role)>,
+    pub points: IndexMap<MachineId, (Position, Role)>,
     /// How points may lie under a train that waits at the signal. Nothing can move those.
-    under_train: Vec<(usize, Position)>,
+    under_train: Vec<(MachineId, Position)>,
 }
 
 impl Needs {
@@ -49,7 +50,7 @@ impl Needs {
         needs
     }
 
-    fn allows(&self, (machine, position): (usize, Position)) -> bool {
+    fn allows(&self, (machine, position): (MachineId, Position)) -> bool {
         match self.points.get(&machine) {
             Some(&(needed, _)) => needed == position,
             None => !self.under_train.contains(&(machine, position.other())),
@@ -67,7 +68,7 @@ impl Needs {
     /// Walks out along each track that joins the path, to a signal that faces it or a point that
     /// can turn a train away from it.
     fn guard_flanks(&mut self, layout: &Layout, path: &Path) {
-        let own: FxHashSet<usize> = path.sections().chain(self.overlap).collect();
+        let own: FxHashSet<SectionId> = path.sections().chain(self.overlap).collect();
         let mut open: Vec<EndId> = Vec::new();
         for Passage { enters, leaves, .. } in path.passages.iter().rev() {
             let ends =

@@ -3,6 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::paths::Path;
+use crate::railway::ids::MachineId;
 use crate::railway::layout::Layout;
 use crate::railway::layout::{Beyond, EndId, Position};
 
@@ -48,7 +49,7 @@ pub(super) fn sift(layout: &Layout, mut ways: Vec<Named>) -> (Vec<Named>, Vec<St
 fn leads_on(layout: &Layout, arriving: &Path, onward: &Path) -> bool {
     let mut under_train =
         arriving.passages.last().into_iter().flat_map(|berth| berth.settings(layout));
-    let is_opposed = |(machine, position): (usize, Position)| {
+    let is_opposed = |(machine, position): (MachineId, Position)| {
         let mut needed = onward.passages.iter().flat_map(|passage| passage.settings(layout));
         needed.any(|setting| setting == (machine, position.other()))
     };

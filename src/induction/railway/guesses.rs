@@ -7,6 +7,7 @@ use super::names::Names;
 use crate::induction::lemmas::{Guesses, not};
 use crate::kernel::induction::Signed;
 use crate::logic::station::{Mode, Occupant, Stage, Station, leg_name};
+use crate::railway::ids::{MachineId, SectionId, SignalId};
 use crate::railway::intent::route::Purpose;
 use crate::railway::intent::route::Route;
 use crate::railway::layout::{EndId, Layout, Passage, Position};
@@ -96,15 +97,15 @@ impl<'a> Guesser<'a> {
         self.is(self.names.slot(kind, &route.name), Some(1))
     }
 
-    fn track(&self, section: usize) -> &'a str {
+    fn track(&self, section: SectionId) -> &'a str {
         &self.layout.sections[section].name
     }
 
-    fn has_train(&mut self, section: usize) -> Signed {
+    fn has_train(&mut self, section: SectionId) -> Signed {
         self.busy("Occupant", self.track(section))
     }
 
-    fn train(&mut self, section: usize, fits: impl Fn(&Occupant) -> bool) -> Signed {
+    fn train(&mut self, section: SectionId, fits: impl Fn(&Occupant) -> bool) -> Signed {
         let ways = self.station.view().occupants.get(&section).into_iter().flatten();
         let ways: Vec<_> = ways
             .filter(|way| fits(way))
@@ -117,7 +118,7 @@ impl<'a> Guesser<'a> {
         self.busy("Joint", self.station.view().joints.get(&end).map_or("", |joint| joint))
     }
 
-    fn may_pass(&mut self, signal: usize) -> Signed {
+    fn may_pass(&mut self, signal: SignalId) -> Signed {
         let name = &self.layout.signals[signal].name;
         let parts = [self.at("", name, "open"), self.at("Driver", name, "too_close")];
         self.any(parts)
@@ -127,7 +128,7 @@ impl<'a> Guesser<'a> {
         self.at("Journey", self.track(route.path[leg].section), &leg_name(route, leg))
     }
 
-    fn lock(&mut self, route: &Route, machine: usize) -> Signed {
+    fn lock(&mut self, route: &Route, machine: MachineId) -> Signed {
         self.busy("lock", &format!("{}.{}", route.name, self.layout.machines[machine].name))
     }
 
@@ -153,7 +154,7 @@ impl<'a> Guesser<'a> {
         self.any(parts)
     }
 
-    fn onward(&self, route: &Route, signal: usize) -> String {
+    fn onward(&self, route: &Route, signal: SignalId) -> String {
         format!("{}.{}", route.name, self.layout.signals[signal].name)
     }
 }
@@ -162,7 +163,7 @@ impl Guesser<'_> {
     /// What the nets see is what is there.
     fn equipment(&mut self) {
         let layout = self.layout;
-        for section in 0..layout.sections.len() {
+        for section in layout.sections.ids() {
             let name = self.track(section);
             let shows = self.at("", name, "occupied");
             let causes =
@@ -242,7 +243,7 @@ impl Guesser<'_> {
 
     /// A signal is passed only for a route.
     fn signals(&mut self, routes: &[&Route]) {
-        let mut controls: BTreeMap<usize, Vec<(Signed, Signed)>> = BTreeMap::new();
+        let mut controls: BTreeMap<SignalId, Vec<(Signed, Signed)>> = BTreeMap::new();
         for route in routes {
             let own = (self.at("Route", &route.name, "open"), self.given(route));
             controls.entry(route.signal).or_default().push(own);
@@ -312,7 +313,7 @@ impl Guesser<'_> {
     /// A train that may go on has the track before it to itself, with the points held for it.
     fn journey(&mut self, route: &Route) {
         let layout = self.layout;
-        let passed: Vec<(usize, usize)> = route.passed_signals(layout).collect();
+        let passed: Vec<(SignalId, usize)> = route.passed_signals(layout).collect();
         let (is_set, given, may_pass) =
             (self.busy("Route", &route.name), self.given(route), self.may_pass(route.signal));
         let may_enter = self.all([given, may_pass]);
@@ -409,7 +410,7 @@ impl Guesser<'_> {
     }
 
     fn way_is_set(&mut self, route: &Route, mover: Signed, passage: Passage) {
-        let needs: Vec<(usize, Position)> = self.layout.needs(passage).collect();
+        let needs: Vec<(MachineId, Position)> = self.layout.needs(passage).collect();
         for (machine, side) in needs {
             let name = &self.layout.machines[machine].name;
             let lock = self.lock(route, machine);

@@ -10,6 +10,7 @@ use super::lemmas::Guesses;
 use super::runs::Trail;
 use crate::kernel::model::{Choice, System};
 use crate::logic::station::Station;
+use crate::railway::ids::{IdVec, MachineId, SectionId};
 use crate::railway::intent::route::Route;
 use crate::railway::intent::route::distinct;
 use crate::railway::layout::Position;
@@ -20,14 +21,14 @@ pub struct Guide<'a> {
     /// Those of the station's routes that the nets hold.
     routes: Vec<&'a Route>,
     /// For each section, the routes that run over it or begin on it.
-    users: Vec<Vec<usize>>,
+    users: IdVec<SectionId, Vec<usize>>,
     kits: Kits,
     /// For each route that has been run: the route by which its train came, and the run until then.
     arrivals: Vec<Option<(Option<usize>, Trail)>>,
 }
 
 /// Whether the route calls each of these point machines to that position.
-fn calls_all(route: &Route, mut needs: impl Iterator<Item = (usize, Position)>) -> bool {
+fn calls_all(route: &Route, mut needs: impl Iterator<Item = (MachineId, Position)>) -> bool {
     needs.all(|need| route.calls.iter().any(|call| (call.machine, call.position) == need))
 }
 
@@ -41,7 +42,7 @@ impl<'a> Guide<'a> {
             .iter()
             .filter(|route| names.slot("Route", &route.name).is_some())
             .collect();
-        let mut users = vec![Vec::new(); station.layout.sections.len()];
+        let mut users = station.layout.sections.map(|_| Vec::new());
         for (index, route) in routes.iter().enumerate() {
             let sections = route.sections().chain([route.start(&station.layout).section]);
             sections.for_each(|section| users[section].push(index));

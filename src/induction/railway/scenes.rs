@@ -10,6 +10,7 @@ use crate::induction::Task;
 use crate::induction::runs::Runs;
 use crate::kernel::model::{Choice, StepId, Stop, Trigger};
 use crate::logic::station::{Stage, Station, leg_name};
+use crate::railway::ids::{IdVec, MachineId, SectionId};
 use crate::railway::intent::route::Route;
 use crate::railway::intent::route::distinct;
 
@@ -30,15 +31,15 @@ struct Kit {
 
 #[derive(Default)]
 pub struct Kits {
-    sections: Vec<Kit>,
-    machines: Vec<Kit>,
+    sections: IdVec<SectionId, Kit>,
+    machines: IdVec<MachineId, Kit>,
     routes: Vec<Kit>,
     /// The steps that belong to none of those.
     others: Vec<StepId>,
     /// The route that a slot belongs to, or one value of it.
     owners: FxHashMap<(usize, Option<u32>), usize>,
     /// The section that a slot belongs to.
-    sites: FxHashMap<usize, usize>,
+    sites: FxHashMap<usize, SectionId>,
 }
 
 impl Kits {
@@ -47,7 +48,12 @@ impl Kits {
         let [sections, machines, own] =
             [layout.sections.len(), layout.machines.len(), routes.len()]
                 .map(|n| vec![Kit::default(); n]);
-        let mut kits = Self { sections, machines, routes: own, ..Self::default() };
+        let mut kits = Self {
+            sections: sections.into(),
+            machines: machines.into(),
+            routes: own,
+            ..Self::default()
+        };
         let numbers: FxHashMap<&str, usize> =
             routes.iter().map(|route| &*route.name).zip(0..).collect();
         for (step, choice) in (0..).zip(choices) {
@@ -97,10 +103,10 @@ impl Kits {
                 );
             }
         }
-        let occupant = |section: usize| {
+        let occupant = |section: SectionId| {
             Some((names.slot("Occupant", &layout.sections[section].name)?, section))
         };
-        kits.sites = (0..layout.sections.len()).filter_map(occupant).collect();
+        kits.sites = layout.sections.ids().filter_map(occupant).collect();
         kits
     }
 }
@@ -123,7 +129,7 @@ fn settle(runs: &mut Runs, kits: &[&Kit]) {
 
 impl Guide<'_> {
     /// The sections that a train covers on its way from an entry to its first signal.
-    fn zones(&self) -> impl Iterator<Item = &Vec<usize>> {
+    fn zones(&self) -> impl Iterator<Item = &Vec<SectionId>> {
         self.station.view().zones.iter()
     }
 
@@ -142,9 +148,9 @@ impl Guide<'_> {
     }
 
     /// The routes whose signal a train on one of these sections is making for.
-    fn awaited(&self, state: &[u32], sections: &[usize]) -> Vec<usize> {
+    fn awaited(&self, state: &[u32], sections: &[SectionId]) -> Vec<usize> {
         let layout = &self.station.layout;
-        let end = |&section: &usize| {
+        let end = |&section: &SectionId| {
             let way = state[self.names.slot("Occupant", &layout.sections[section].name)?]
                 .checked_sub(1)?;
             Some(layout.exit(self.station.view().occupants[&section][way as usize].passage))
@@ -268,7 +274,7 @@ impl Guide<'_> {
                 .sections()
                 .chain(route.clear.iter().copied())
                 .chain([route.start(layout).section]);
-            let near: Vec<usize> = near
+            let near: Vec<SectionId> = near
                 .chain(route.calls.iter().flat_map(|call| layout.sections_of(call.machine)))
                 .collect();
             let section = near[random.usize(..near.len())];
@@ -281,7 +287,7 @@ impl Guide<'_> {
             .iter()
             .flat_map(|&route| self.kits_of(route, self.station.view().overrun_reach))
             .collect();
-        let is_near = |zone: &&Vec<usize>| {
+        let is_near = |zone: &&Vec<SectionId>| {
             zone.iter().flat_map(|&section| &self.users[section]).any(|route| all.contains(route))
         };
         kits.extend(

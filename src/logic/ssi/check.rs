@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::{Data, Latch, RouteRules, point, section};
 use crate::kernel::source::{Diagnostic, Error, Result, Source, Span};
 use crate::logic::ssi::syntax::{Head, Kind, Rule, Term};
+use crate::railway::ids::{PointId, SignalId};
 use crate::railway::layout::Layout;
 
 const MAX_FAULTS: usize = 10;
@@ -20,7 +21,7 @@ pub fn data(
     sources: &[Arc<Source>],
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Data> {
-    if let Some(crossing) = layout.crossings.first() {
+    if let Some(crossing) = layout.crossings.iter().next() {
         let name = &crossing.name;
         return Err(Error::new(format!("no SSI form that is read can work the crossing {name}")));
     }
@@ -62,7 +63,7 @@ fn once(earlier: Option<usize>, rules: &[Rule], rule: &Rule) -> Checked {
     })
 }
 
-fn known_point(layout: &Layout, name: &str, span: &Span) -> Checked<usize> {
+fn known_point(layout: &Layout, name: &str, span: &Span) -> Checked<PointId> {
     point(layout, name).ok_or_else(|| {
         let error = Diagnostic::error(format!("the layout has no point `{name}`")).at(span);
         error.suggest(name, layout.points.iter().map(|point| point.name.as_str()))
@@ -70,10 +71,12 @@ fn known_point(layout: &Layout, name: &str, span: &Span) -> Checked<usize> {
 }
 
 /// The signal and the destination that a name such as `R_CM_044` gives.
-fn ends(layout: &Layout, route: &str, span: &Span) -> Checked<(usize, String)> {
+fn ends(layout: &Layout, route: &str, span: &Span) -> Checked<(SignalId, String)> {
     let name = &route["R_".len()..];
     let exists = |name: &String| {
-        layout.section(name).or(layout.signal(name)).is_some() || layout.labels.contains_key(name)
+        layout.section(name).is_some()
+            || layout.signal(name).is_some()
+            || layout.labels.contains_key(name)
     };
     let mut splits = name.match_indices('_').filter_map(|(at, _)| {
         let (from, to) = (&name[..at], &name[at + 1..]);

@@ -12,6 +12,7 @@ use indexmap::IndexMap;
 use crate::kernel::source::{Diagnostic, Result, Source};
 use crate::logic::ssi::syntax::{Kind, Rule};
 use crate::logic::station::Nets;
+use crate::railway::ids::{PointId, SectionId, SignalId};
 use crate::railway::intent::tables::{ControlRow, Item};
 use crate::railway::layout::Layout;
 
@@ -22,12 +23,12 @@ pub struct Data {
     routes: IndexMap<String, RouteRules>,
     latches: IndexMap<String, Latch>,
     /// The rule that says when a point of the layout is free to go to `cn` or `cr`.
-    free_to_go: IndexMap<(usize, &'static str), usize>,
+    free_to_go: IndexMap<(PointId, &'static str), usize>,
 }
 
 #[derive(Clone)]
 struct RouteRules {
-    signal: usize,
+    signal: SignalId,
     destination: String,
     request: usize,
     proving: Option<usize>,
@@ -81,11 +82,11 @@ impl Data {
 }
 
 /// The layout may name `T_04BM` as SSI does, or as `04BM`.
-fn section(layout: &Layout, name: &str) -> Option<usize> {
+fn section(layout: &Layout, name: &str) -> Option<SectionId> {
     layout.section(name).or_else(|| layout.section(name.strip_prefix("T_")?))
 }
 
-fn point(layout: &Layout, name: &str) -> Option<usize> {
+fn point(layout: &Layout, name: &str) -> Option<PointId> {
     let named = |name| match layout.named(name)? {
         crate::railway::layout::Named::Point(point) => Some(point),
         _ => None,

@@ -3,6 +3,7 @@
 use super::{Data, point, section};
 use crate::kernel::model::{in_quotes, quoted};
 use crate::logic::ssi::syntax::{Kind, Rule, Term};
+use crate::railway::ids::{PointId, SignalId};
 use crate::railway::layout::Layout;
 use crate::railway::layout::Position;
 
@@ -31,10 +32,10 @@ pub fn text(layout: &Layout, data: &Data) -> String {
         text += &format!("input {} : normal | reverse | none\n", dotted(&machine.name, "detected"));
     }
     text.extend((0..data.routes.len()).map(|route| writer.route(route)));
-    text.extend((0..layout.points.len()).map(|point| writer.point(point)));
+    text.extend(layout.points.ids().map(|point| writer.point(point)));
     text.extend((0..data.latches.len()).map(|latch| writer.latch(latch)));
     // Signals come last, so that they see the locks as a reaction leaves them.
-    text.extend((0..layout.signals.len()).map(|signal| writer.signal(signal)));
+    text.extend(layout.signals.ids().map(|signal| writer.signal(signal)));
     text
 }
 
@@ -70,7 +71,7 @@ impl Writer<'_> {
     }
 
     /// Each point has its own command, also where it shares a machine: the data may disagree.
-    fn point(&self, index: usize) -> String {
+    fn point(&self, index: PointId) -> String {
         let point = &self.layout.points[index];
         let (name, machine) = (&point.name, quoted(&self.layout.machines[point.machine].name));
         let (mut events, mut moves) = (String::new(), String::new());
@@ -111,7 +112,7 @@ impl Writer<'_> {
     }
 
     /// The token is on the route for which the signal shows proceed.
-    fn signal(&self, signal: usize) -> String {
+    fn signal(&self, signal: SignalId) -> String {
         let name = &self.layout.signals[signal].name;
         let (output, mut places, mut moves) = (quoted(name), String::from("closed"), String::new());
         for (route, rules) in self.data.routes.iter().filter(|(_, rules)| rules.signal == signal) {
@@ -174,16 +175,16 @@ impl Writer<'_> {
         }
     }
 
-    pub fn commanded(&self, point: usize, position: Position) -> String {
+    pub fn commanded(&self, point: PointId, position: Position) -> String {
         format!("{} at {}", dotted("Command", &self.layout.points[point].name), command(position))
     }
 
-    pub fn free_to_go_rule(&self, point: usize, position: Position) -> Option<&Rule> {
+    pub fn free_to_go_rule(&self, point: PointId, position: Position) -> Option<&Rule> {
         self.data.free_to_go.get(&(point, command(position))).map(|&rule| &self.data.rules[rule])
     }
 
     /// With no rule for a position, no request can find the point free to go there.
-    pub fn free_to_go(&self, point: usize, position: Position) -> String {
+    pub fn free_to_go(&self, point: PointId, position: Position) -> String {
         self.free_to_go_rule(point, position)
             .map_or("false".to_owned(), |rule| self.tests(&rule.tests))
     }

@@ -24,6 +24,7 @@ use crate::input::Files;
 use crate::kernel::model::System;
 use crate::kernel::source::{Diagnostic, Result, Source};
 use crate::logic::ssi;
+use crate::railway::ids::{IdVec, RouteId};
 use crate::railway::intent::check;
 use crate::railway::intent::route::{self, Route};
 use crate::railway::intent::tables::{self, Tables};
@@ -38,7 +39,7 @@ pub const CONTROL_FILE: &str = "control-table.csv";
 pub struct Station {
     pub layout: Arc<Layout>,
     pub interlocking: Arc<Interlocking>,
-    pub routes: Arc<[Route]>,
+    pub routes: Arc<IdVec<RouteId, Route>>,
     /// Where the layout and the tables disagree, and what was not read although it may matter.
     pub contradictions: Arc<[Diagnostic]>,
     /// What the tables name and a proof cannot use, in words.

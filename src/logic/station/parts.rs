@@ -10,6 +10,7 @@ use super::{Options, Station};
 use crate::input::Files;
 use crate::kernel::model::System;
 use crate::kernel::source::{Diagnostic, Error, Result};
+use crate::railway::ids::{RouteId, SectionId};
 use crate::railway::intent::route::{Route, distinct};
 use crate::railway::layout::{Layout, Named};
 
@@ -17,7 +18,7 @@ pub struct Parts {
     pub station: Station,
     options: Options,
     /// The routes of each part: first each alone, then the pairs.
-    parts: Vec<Vec<usize>>,
+    parts: Vec<Vec<RouteId>>,
     omissions: Vec<String>,
 }
 
@@ -87,8 +88,8 @@ impl Parts {
 }
 
 /// The pairs that have some equipment in common, or of which one lists the other as a conflict.
-fn touching(station: &Station, chosen: &[usize], overrun: usize) -> BTreeSet<[usize; 2]> {
-    let mut users: FxHashMap<Named, Vec<usize>> = FxHashMap::default();
+fn touching(station: &Station, chosen: &[RouteId], overrun: usize) -> BTreeSet<[RouteId; 2]> {
+    let mut users: FxHashMap<Named, Vec<RouteId>> = FxHashMap::default();
     let mut pairs = BTreeSet::new();
     for &index in chosen {
         let route = &station.routes[index];
@@ -109,7 +110,7 @@ fn touching(station: &Station, chosen: &[usize], overrun: usize) -> BTreeSet<[us
 fn footprint(layout: &Layout, route: &Route, overrun: usize) -> Vec<Named> {
     let next = layout.across(route.end).map(|next| next.section);
     let beyond = next.into_iter().chain(layout.sections_beyond(route.end, overrun));
-    let covered: Vec<usize> =
+    let covered: Vec<SectionId> =
         route.sections().chain([route.start(layout).section]).chain(beyond).collect();
     let points = covered.iter().flat_map(|&section| &layout.sections[section].points);
     let machines = points.map(|&point| layout.points[point].machine);

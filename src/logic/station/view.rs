@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Occupant, Stage, Station, TrainNumbers};
 use crate::kernel::model::{Condition, Role, System, TransitionId};
+use crate::railway::ids::{CrossingId, IdVec, MachineId, RouteId, SectionId, SignalId};
 use crate::railway::layout::{EndId, Named, Passage, Position};
 
 /// What the generated names mean.
@@ -16,11 +17,11 @@ pub struct View {
     /// By the name of a property.
     pub hazards: FxHashMap<String, Named>,
     /// For trains that are kept in the track: the places of each section's graph, less the first.
-    pub occupants: BTreeMap<usize, Vec<Occupant>>,
+    pub occupants: BTreeMap<SectionId, Vec<Occupant>>,
     /// The name of the joint at each end that such a train can lie across.
     pub joints: BTreeMap<EndId, String>,
     /// For each entry, the sections that a train may cover before it meets a signal.
-    pub zones: Vec<Vec<usize>>,
+    pub zones: Vec<Vec<SectionId>>,
     pub overrun_reach: usize,
 }
 
@@ -44,18 +45,17 @@ pub struct PointView {
     pub is_locked: bool,
 }
 
-/// Numbers are indices into the lists of the whole layout, or into [`Station::routes`].
 #[derive(Clone, Debug, Default)]
 pub struct Snapshot {
     pub trains: Vec<TrainView>,
-    pub occupied: Vec<usize>,
-    pub open_signals: Vec<usize>,
+    pub occupied: Vec<SectionId>,
+    pub open_signals: Vec<SignalId>,
     /// For each machine. `None` where a partial proof leaves it out.
-    pub machines: Vec<Option<PointView>>,
-    pub closed_crossings: Vec<usize>,
-    pub set_routes: Vec<usize>,
+    pub machines: IdVec<MachineId, Option<PointView>>,
+    pub closed_crossings: Vec<CrossingId>,
+    pub set_routes: Vec<RouteId>,
     /// The sections that a set route, or one whose train has not yet cleared them, holds.
-    pub locked_sections: Vec<usize>,
+    pub locked_sections: Vec<SectionId>,
 }
 
 /// The condition under which a route is set: its graph has left its first place.
@@ -80,9 +80,7 @@ pub fn snapshot(
     let places: FxHashMap<&str, &str> =
         graphs().map(|(graph, &place)| (&*graph.name, &*graph.places[place as usize])).collect();
     let value = |name: &str| values.get(name).copied();
-    let showing = |wanted: &str, names: Vec<&String>| -> Vec<usize> {
-        (0..names.len()).filter(|&index| value(names[index]) == Some(wanted)).collect()
-    };
+    let shows = |name: &str, wanted: &str| value(name) == Some(wanted);
     let train = |(graph, &place): (&crate::kernel::model::Graph, &u32)| {
         let number = graph.name.strip_prefix("Train")?.parse().ok()?;
         let view = station.view.places.get(&graph.places[place as usize])?;
@@ -103,13 +101,25 @@ pub fn snapshot(
             .filter_map(train)
             .chain(unnamed_trains(station, system, state, numbers))
             .collect(),
-        occupied: showing("occupied", layout.sections.iter().map(|s| &s.name).collect()),
-        open_signals: showing("open", layout.signals.iter().map(|s| &s.name).collect()),
+        occupied: layout
+            .sections
+            .ids()
+            .filter(|&id| shows(&layout.sections[id].name, "occupied"))
+            .collect(),
+        open_signals: layout
+            .signals
+            .ids()
+            .filter(|&id| shows(&layout.signals[id].name, "open"))
+            .collect(),
         machines: layout.machines.iter().map(|each| machine(&each.name)).collect(),
-        closed_crossings: showing("closed", layout.crossings.iter().map(|c| &c.name).collect()),
+        closed_crossings: layout
+            .crossings
+            .ids()
+            .filter(|&id| shows(&layout.crossings[id].name, "closed"))
+            .collect(),
         ..Snapshot::default()
     };
-    for (index, route) in station.routes.iter().enumerate() {
+    for (index, route) in station.routes.entries() {
         if let Some(Condition::Not(idle)) = route_is_set(system, &route.name)
             && matches!(*idle, Condition::At { graph, place } if state[system.graph_slot(graph)] != place)
         {
@@ -138,7 +148,7 @@ fn unnamed_trains(
         .filter(|(_, (_, at))| **at != 0)
         .map(|(index, (graph, &at))| (&*graph.name, (index, at as usize)))
         .collect();
-    let on = |section: usize| {
+    let on = |section: SectionId| {
         let &(graph, at) = moved.get(&*format!("Occupant.{}", layout.sections[section].name))?;
         Some((graph, view.occupants.get(&section)?.get(at - 1)?))
     };

@@ -7,9 +7,14 @@ use rustc_hash::FxHashMap;
 use super::route::{Purpose, Route, distinct};
 use super::tables::{ControlRow, Item, Tables};
 use crate::kernel::source::Diagnostic;
+use crate::railway::ids::{IdVec, RouteId, SectionId};
 use crate::railway::layout::Layout;
 
-pub fn contradictions(layout: &Layout, tables: &Tables, routes: &[Route]) -> Vec<Diagnostic> {
+pub fn contradictions(
+    layout: &Layout,
+    tables: &Tables,
+    routes: &IdVec<RouteId, Route>,
+) -> Vec<Diagnostic> {
     let mut found = Vec::new();
     for route in routes {
         let row = &tables.control[route.row];
@@ -86,11 +91,11 @@ fn tracks(layout: &Layout, route: &Route, row: &ControlRow) -> Vec<Diagnostic> {
     found
 }
 
-fn is_on(route: &Route, section: usize) -> bool {
+fn is_on(route: &Route, section: SectionId) -> bool {
     route.sections().any(|own| own == section) || route.overlap.contains(&section)
 }
 
-fn releases(layout: &Layout, tables: &Tables, routes: &[Route]) -> Vec<Diagnostic> {
+fn releases(layout: &Layout, tables: &Tables, routes: &IdVec<RouteId, Route>) -> Vec<Diagnostic> {
     let by_name: FxHashMap<&str, &Route> = routes.iter().map(|r| (r.name.as_str(), r)).collect();
     let mut found = Vec::new();
     for row in &tables.release {
@@ -117,9 +122,13 @@ fn releases(layout: &Layout, tables: &Tables, routes: &[Route]) -> Vec<Diagnosti
     found
 }
 
-fn one_way_conflicts(layout: &Layout, tables: &Tables, routes: &[Route]) -> Vec<Diagnostic> {
+fn one_way_conflicts(
+    layout: &Layout,
+    tables: &Tables,
+    routes: &IdVec<RouteId, Route>,
+) -> Vec<Diagnostic> {
     let mut found = Vec::new();
-    for (index, route) in routes.iter().enumerate() {
+    for (index, route) in routes.entries() {
         let listed = route.conflicts.iter().map(|&other| &routes[other]);
         // A route that is held until its train goes on must not bar that train's way.
         let is_held = route.path.last().is_some_and(|&berth| layout.needs(berth).next().is_some());
@@ -142,10 +151,14 @@ fn about_pair(message: String, tables: &Tables, pair: [&Route; 2]) -> Diagnostic
     }
 }
 
-fn missing_conflicts(layout: &Layout, tables: &Tables, routes: &[Route]) -> Vec<Diagnostic> {
-    let mut users: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+fn missing_conflicts(
+    layout: &Layout,
+    tables: &Tables,
+    routes: &IdVec<RouteId, Route>,
+) -> Vec<Diagnostic> {
+    let mut users: FxHashMap<SectionId, Vec<RouteId>> = FxHashMap::default();
     let mut sharing = BTreeMap::new();
-    for (index, route) in routes.iter().enumerate() {
+    for (index, route) in routes.entries() {
         for section in distinct(route.sections()) {
             let earlier = users.entry(section).or_default();
             for &other in earlier.iter() {
@@ -167,7 +180,12 @@ fn missing_conflicts(layout: &Layout, tables: &Tables, routes: &[Route]) -> Vec<
         4 * apart().filter(|(_, _, is_listed, _)| *is_listed).count() > 3 * apart().count();
     let missing =
         pairs.iter().filter(|(_, _, is_listed, by)| !is_listed && (lists_all || by.is_none()));
-    let fault = |(pair @ [one, two], section, _, by): &([&Route; 2], usize, bool, Option<&str>)| {
+    let fault = |(pair @ [one, two], section, _, by): &(
+        [&Route; 2],
+        SectionId,
+        bool,
+        Option<&str>,
+    )| {
         let (one, two, track) = (&one.name, &two.name, &layout.sections[*section].name);
         let what = format!(
             "routes {one} and {two} share {track}, but neither lists the other under `conflicts`"

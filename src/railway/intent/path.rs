@@ -5,6 +5,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::railway::ids::{MachineId, SectionId};
 use crate::railway::layout::{EndId, Layout, Passage, Position};
 
 /// Where a route ends.
@@ -12,18 +13,18 @@ use crate::railway::layout::{EndId, Layout, Passage, Position};
 pub enum Goal {
     /// At this end of a section, where a signal stands.
     End(EndId),
-    Section(usize),
+    Section(SectionId),
 }
 
 /// What a row says of its path. Where the layout offers several, the most alike is taken.
 pub struct Hints<'a> {
-    pub points: &'a [(usize, Position)],
-    pub tracks: &'a [usize],
+    pub points: &'a [(MachineId, Position)],
+    pub tracks: &'a [SectionId],
 }
 
 impl Hints<'_> {
     fn cost(&self, layout: &Layout, passage: Passage) -> u64 {
-        let point_cost = |(machine, position): (usize, Position)| {
+        let point_cost = |(machine, position): (MachineId, Position)| {
             if self.points.contains(&(machine, position)) {
                 0
             } else if self.points.contains(&(machine, position.other())) {
@@ -95,7 +96,7 @@ pub fn to_next_stop(
 
 /// The tracks of the row that run on from `end` without a gap, and the machines that lie in them
 /// or in the next section.
-pub fn overlap(layout: &Layout, end: EndId, hints: &Hints) -> (Vec<usize>, Vec<usize>) {
+pub fn overlap(layout: &Layout, end: EndId, hints: &Hints) -> (Vec<SectionId>, Vec<MachineId>) {
     let (mut tracks, mut machines) = (Vec::new(), Vec::new());
     let mut open = vec![end];
     while let Some(end) = open.pop() {

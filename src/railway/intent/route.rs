@@ -8,6 +8,7 @@ use super::path::{self, Goal, Hints};
 use super::tables::{ControlRow, Item, ReleaseRow};
 use crate::input::table::Name;
 use crate::kernel::source::Diagnostic;
+use crate::railway::ids::{Id, IdVec, MachineId, RouteId, SectionId, SignalId};
 use crate::railway::layout::{EndId, Layout, Named, Passage, Position};
 
 #[derive(Clone, Debug)]
@@ -15,28 +16,28 @@ pub struct Route {
     pub name: String,
     /// Its index among the rows. A row with an unknown signal gives no route.
     pub row: usize,
-    pub signal: usize,
+    pub signal: SignalId,
     /// From the first section beyond the signal to the destination, as the layout has it.
     pub path: Vec<Passage>,
     /// Where its train must next stop, or leaves the station.
     pub end: EndId,
     /// What follows is what the tables say, right or wrong.
     pub calls: Vec<Call>,
-    pub clear: Vec<usize>,
+    pub clear: Vec<SectionId>,
     /// The tracks of `clear` that run on beyond `end`.
-    pub overlap: Vec<usize>,
+    pub overlap: Vec<SectionId>,
     /// The tracks of `clear` that are marked as flank protection.
-    pub flank_tracks: Vec<usize>,
-    pub conflicts: Vec<usize>,
-    /// `(machine, section)`, from the release table.
-    pub releases: Vec<(usize, usize)>,
+    pub flank_tracks: Vec<SectionId>,
+    pub conflicts: Vec<RouteId>,
+    /// From the release table.
+    pub releases: Vec<(MachineId, SectionId)>,
     pub is_rigid: bool,
 }
 
 /// A point machine that a route commands and locks.
 #[derive(Clone, Copy, Debug)]
 pub struct Call {
-    pub machine: usize,
+    pub machine: MachineId,
     pub position: Position,
     pub purpose: Purpose,
 }
@@ -56,12 +57,12 @@ impl Route {
         layout.signals[self.signal].at
     }
 
-    pub fn sections(&self) -> impl Iterator<Item = usize> {
+    pub fn sections(&self) -> impl Iterator<Item = SectionId> {
         self.path.iter().map(|passage| passage.section)
     }
 
     /// How the layout needs the machines to lie for its path.
-    pub fn needs(&self, layout: &Layout) -> impl Iterator<Item = (usize, Position)> {
+    pub fn needs(&self, layout: &Layout) -> impl Iterator<Item = (MachineId, Position)> {
         self.path.iter().flat_map(|&passage| layout.needs(passage))
     }
 
@@ -74,18 +75,18 @@ impl Route {
     }
 
     /// The index in `path` of the last section in which it runs over a machine's points.
-    pub fn last_over(&self, layout: &Layout, machine: usize) -> Option<usize> {
+    pub fn last_over(&self, layout: &Layout, machine: MachineId) -> Option<usize> {
         self.path.iter().rposition(|&passage| layout.needs(passage).any(|need| need.0 == machine))
     }
 
-    pub fn shared_section(&self, other: &Self) -> Option<usize> {
+    pub fn shared_section(&self, other: &Self) -> Option<SectionId> {
         self.sections().find(|&section| other.sections().any(|theirs| theirs == section))
     }
 
     /// The layout lets trains run both routes at once: they share no start and no section, and
     /// need no machine both ways.
     pub fn can_run_with(&self, other: &Self, layout: &Layout) -> bool {
-        let opposed = |(machine, position): (usize, Position)| {
+        let opposed = |(machine, position): (MachineId, Position)| {
             other.needs(layout).any(|theirs| theirs == (machine, position.other()))
         };
         self.start(layout) != other.start(layout)
@@ -94,8 +95,8 @@ impl Route {
     }
 
     /// The signals that it runs past, each with the index in `path` of the section before it.
-    pub fn passed_signals(&self, layout: &Layout) -> impl Iterator<Item = (usize, usize)> {
-        let is_at_sight = |signal: usize| layout.signals[signal].kind.is_at_sight();
+    pub fn passed_signals(&self, layout: &Layout) -> impl Iterator<Item = (SignalId, usize)> {
+        let is_at_sight = |signal: SignalId| layout.signals[signal].kind.is_at_sight();
         let passed = self.path.iter().take(self.path.len().saturating_sub(1)).enumerate();
         passed.filter_map(move |(index, &passage)| {
             let signals = layout.stop_signals(layout.exit(passage));
@@ -109,7 +110,7 @@ impl Route {
 /// The routes of some rows, and what in those rows makes no sense on the layout.
 #[derive(Default)]
 pub struct Resolved {
-    pub routes: Vec<Route>,
+    pub routes: IdVec<RouteId, Route>,
     pub faults: Vec<Diagnostic>,
     /// What a proof must leave out because of them, in words.
     pub omissions: Vec<String>,
@@ -123,15 +124,14 @@ impl Resolved {
     /// accident that is still found is a true one.
     pub fn leave_out_misnamed(&mut self) {
         let is_kept = |route: &Route| !self.misnamed.contains(&route.row);
-        let kept: Vec<usize> =
-            (0..self.routes.len()).filter(|&n| is_kept(&self.routes[n])).collect();
+        let kept: Vec<RouteId> = self.routes.ids().filter(|&n| is_kept(&self.routes[n])).collect();
         for route in self.routes.iter().filter(|route| !is_kept(route)) {
             self.omissions.push(format!("route {}, whose row holds an unknown name", route.name));
         }
-        self.routes.retain(is_kept);
-        for route in &mut self.routes {
+        self.routes = kept.iter().map(|&route| self.routes[route].clone()).collect();
+        for route in self.routes.iter_mut() {
             let renumbered = route.conflicts.iter().filter_map(|old| kept.binary_search(old).ok());
-            route.conflicts = renumbered.collect();
+            route.conflicts = renumbered.map(RouteId::new).collect();
         }
     }
 }
@@ -139,9 +139,9 @@ impl Resolved {
 pub fn resolve(layout: &Layout, control: &[ControlRow], release: &[ReleaseRow]) -> Resolved {
     let mut resolver = Resolver { layout, row: None, found: Resolved::default() };
     let routes = control.iter().enumerate().filter_map(|(index, row)| resolver.route(index, row));
-    let mut routes: Vec<Route> = routes.collect();
-    let numbers: FxHashMap<&str, usize> =
-        routes.iter().enumerate().map(|(n, route)| (&*control[route.row].route.name, n)).collect();
+    let mut routes: IdVec<RouteId, Route> = routes.collect();
+    let numbers: FxHashMap<&str, RouteId> =
+        routes.entries().map(|(n, route)| (&*control[route.row].route.name, n)).collect();
     let number = |resolver: &mut Resolver, item: &Item| {
         let known = control.iter().map(|row| row.route.name.as_str());
         let found = numbers.get(item.name.as_str()).copied();
@@ -151,7 +151,7 @@ pub fn resolve(layout: &Layout, control: &[ControlRow], release: &[ReleaseRow]) 
         }
         found
     };
-    for route in &mut routes {
+    for route in routes.iter_mut() {
         resolver.row = Some(route.row);
         let listed = control[route.row].conflicts.iter();
         route.conflicts = distinct(listed.filter_map(|item| number(&mut resolver, item)));
@@ -193,7 +193,7 @@ impl Resolver<'_> {
         let path = self.path(row, start, &hints);
         let end = path.last().map_or(start, |&last| layout.exit(last));
         let (overlap, overlap_machines) = path::overlap(layout, end, &hints);
-        let call = |&(machine, position): &(usize, Position)| {
+        let call = |&(machine, position): &(MachineId, Position)| {
             let is_marked = |(item, _): (&Item, _)| {
                 item.is_flank && layout.machine(&item.name) == Some(machine)
             };
@@ -225,7 +225,7 @@ impl Resolver<'_> {
         })
     }
 
-    fn signal(&mut self, row: &ControlRow) -> Option<usize> {
+    fn signal(&mut self, row: &ControlRow) -> Option<SignalId> {
         let (layout, item) = (self.layout, &row.signal);
         match layout.signal(&item.name) {
             Some(signal) if layout.signals[signal].kind.stops_trains() => return Some(signal),
@@ -281,7 +281,7 @@ impl Resolver<'_> {
         (!goals.is_empty()).then_some(goals)
     }
 
-    fn machine(&mut self, item: &Item) -> Option<usize> {
+    fn machine(&mut self, item: &Item) -> Option<MachineId> {
         let layout = self.layout;
         layout.machine(&item.name).or_else(|| {
             let points = layout.points.iter().map(|point| point.name.as_str());
@@ -290,7 +290,7 @@ impl Resolver<'_> {
         })
     }
 
-    fn section(&mut self, item: &Item) -> Option<usize> {
+    fn section(&mut self, item: &Item) -> Option<SectionId> {
         let layout = self.layout;
         layout.section(&item.name).or_else(|| {
             self.unknown(item, "track", layout.sections.iter().map(|section| &*section.name));

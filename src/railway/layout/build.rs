@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 
 use super::pieces::{self, Draft, Link, Shape};
 use super::read::{Line, MAX_FAULTS};
@@ -11,12 +12,13 @@ use super::{
     Statement, Way,
 };
 use crate::kernel::source::{Diagnostic, Error, Result, Source, Span};
+use crate::railway::ids::{Id, MachineId, PointId, SectionId};
 
 type Built<T = ()> = std::result::Result<T, Diagnostic>;
 type Statements = [(Statement, Arc<Line>)];
 
 /// One side of a joint: its own section or piece, the one across, and the joint's label.
-type Side<'a> = (usize, usize, Option<&'a str>);
+type Side<'a, Part = SectionId> = (Part, Part, Option<&'a str>);
 
 #[derive(Default)]
 struct Builder<'a> {
@@ -24,9 +26,10 @@ struct Builder<'a> {
     pieces: Vec<Draft<'a>>,
     piece_lines: IndexMap<&'a str, &'a Line>,
     /// The pieces in each section that has any.
-    inside: IndexMap<usize, Vec<usize>>,
+    inside: IndexMap<SectionId, Vec<usize>>,
     joints: IndexMap<Side<'a>, (usize, &'a Span)>,
-    inner_joints: IndexMap<Side<'a>, usize>,
+    inner_joints: IndexMap<Side<'a, usize>, usize>,
+    coupled: FxHashSet<PointId>,
 }
 
 pub(super) fn build(source: &Arc<Source>, statements: &Statements) -> Result<Layout> {
@@ -40,7 +43,7 @@ pub(super) fn build(source: &Arc<Source>, statements: &Statements) -> Result<Lay
     pass(b.joints.clone(), |(side, (end, span))| b.join(side, end, span))?;
     pass(0..b.pieces.len(), |piece| b.join_inside(piece))?;
     pass(statements, |(statement, line)| b.close_end(statement, line))?;
-    pass(0..b.layout.sections.len(), |section| b.find_ways(section))?;
+    pass(b.layout.sections.ids(), |section| b.find_ways(section))?;
     pass(statements, |(statement, line)| b.equip(statement, line))?;
     let mut layout = builder.layout;
     layout.pieces = builder.pieces.into_iter().map(Draft::finish).collect();
@@ -48,17 +51,13 @@ pub(super) fn build(source: &Arc<Source>, statements: &Statements) -> Result<Lay
         let fault = Diagnostic::error(format!("{} holds no track", source.name));
         return Err(fault.help("a layout begins like this:\nlayout 1\nline A B C").into());
     }
-    for (index, point) in layout.points.iter_mut().enumerate() {
-        if point.machine == UNCOUPLED {
-            point.machine = layout.machines.len();
-            layout.machines.push(Machine { name: point.name.clone(), points: vec![index] });
-        }
+    for point in layout.points.ids().filter(|point| !builder.coupled.contains(point)) {
+        let name = layout.points[point].name.clone();
+        layout.points[point].machine = layout.machines.push(Machine { name, points: vec![point] });
     }
     layout.plan.statements = statements.iter().map(|(statement, _)| statement.clone()).collect();
     Ok(layout)
 }
-
-const UNCOUPLED: usize = usize::MAX;
 
 fn pass<T>(items: impl IntoIterator<Item = T>, each: impl FnMut(T) -> Built) -> Result<()> {
     let faults: Vec<_> =
@@ -83,14 +82,16 @@ impl<'a> Builder<'a> {
     /// Pieces come first, because any other name beside a leg is a section.
     fn declare(&mut self, statement: &'a Statement, line: &'a Line) -> Built {
         let Some(shape) = Shape::of(statement) else { return Ok(()) };
-        let point = shape.moves().then_some(self.layout.points.len());
+        let point = shape.moves().then_some(self.layout.points.next_id());
         self.give_name(shape.name, point.map_or(Named::Diamond, Named::Point), line)?;
+        // Later passes give the true ones.
+        let (section, machine) = (SectionId::new(0), MachineId::new(0));
         if point.is_some() {
             let (name, span) = (shape.name.to_owned(), line.at(shape.name).clone());
-            self.layout.points.push(Point { name, section: 0, machine: UNCOUPLED, span });
+            self.layout.points.push(Point { name, section, machine, span });
         }
         self.piece_lines.insert(shape.name, line);
-        self.pieces.push(Draft { links: vec![None; shape.legs.len()], shape, section: 0, point });
+        self.pieces.push(Draft { links: vec![None; shape.legs.len()], shape, section, point });
         Ok(())
     }
 
@@ -117,11 +118,11 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn add_section(&mut self, name: &str, line: &Line) -> Built<usize> {
+    fn add_section(&mut self, name: &str, line: &Line) -> Built<SectionId> {
         if let Some(section) = self.layout.section(name) {
             return Ok(section);
         }
-        let section = self.layout.sections.len();
+        let section = self.layout.sections.next_id();
         self.give_name(name, Named::Section(section), line)?;
         self.layout.sections.push(Section {
             name: name.to_owned(),
@@ -134,7 +135,7 @@ impl<'a> Builder<'a> {
         Ok(section)
     }
 
-    fn section(&self, name: &str, line: &Line) -> Built<usize> {
+    fn section(&self, name: &str, line: &Line) -> Built<SectionId> {
         self.layout.section(name).ok_or_else(|| {
             Diagnostic::error(format!("no `line` or point has a section `{name}`"))
                 .at(line.at(name))
@@ -143,16 +144,16 @@ impl<'a> Builder<'a> {
     }
 
     /// The section of this name, or the one that holds the piece of this name.
-    fn section_around(&self, name: &str, line: &Line) -> Built<usize> {
+    fn section_around(&self, name: &str, line: &Line) -> Built<SectionId> {
         let piece = self.piece_lines.get_index_of(name);
         piece.map_or_else(|| self.section(name, line), |piece| Ok(self.pieces[piece].section))
     }
 
-    fn name(&self, section: usize) -> &str {
+    fn name(&self, section: SectionId) -> &str {
         &self.layout.sections[section].name
     }
 
-    fn add_end(&mut self, section: usize, beyond: Beyond) -> usize {
+    fn add_end(&mut self, section: SectionId, beyond: Beyond) -> usize {
         let ends = &mut self.layout.sections[section].ends;
         ends.push(End { beyond, signals: Vec::new() });
         ends.len() - 1
@@ -254,7 +255,7 @@ impl<'a> Builder<'a> {
     }
 
     /// The end of a plain section that joins nothing.
-    fn loose_end(&self, section: usize) -> Option<usize> {
+    fn loose_end(&self, section: SectionId) -> Option<usize> {
         let ends = &self.layout.sections[section].ends;
         ends.iter().rposition(|end| !matches!(end.beyond, Beyond::Joint(_)))
     }
@@ -288,7 +289,7 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn find_ways(&mut self, index: usize) -> Built {
+    fn find_ways(&mut self, index: SectionId) -> Built {
         let Section { name, ends, span, .. } = &self.layout.sections[index];
         let ways = match (self.inside.get(&index), ends.len()) {
             (Some(inside), _) => match pieces::ways(&self.pieces, inside) {
@@ -318,7 +319,7 @@ impl<'a> Builder<'a> {
         Ok(())
     }
 
-    fn end_towards(&self, section: usize, to: &'a Neighbour, line: &Line) -> Built<EndId> {
+    fn end_towards(&self, section: SectionId, to: &'a Neighbour, line: &Line) -> Built<EndId> {
         let other = self.section_around(&to.name, line)?;
         self.end_at((section, other, to.joint.as_deref()), line.at(&to.name))
     }
@@ -334,7 +335,7 @@ impl<'a> Builder<'a> {
                     (None, Some(end)) => EndId { section, end },
                     (None, None) => return fault(NEEDS_DIRECTION.to_owned(), line.at(from)),
                 };
-                let (signal, span) = (self.layout.signals.len(), line.at(name).clone());
+                let (signal, span) = (self.layout.signals.next_id(), line.at(name).clone());
                 self.give_name(name, Named::Signal(signal), line)?;
                 self.layout.sections[section].ends[at.end].signals.push(signal);
                 self.layout.signals.push(Signal { name: name.clone(), kind: *kind, at, span });
@@ -345,7 +346,7 @@ impl<'a> Builder<'a> {
                 let section = self.section(section, line)?;
                 let approach = approach.iter().map(|name| self.section(name, line));
                 let approach = approach.collect::<Built<_>>()?;
-                self.give_name(name, Named::Crossing(self.layout.crossings.len()), line)?;
+                self.give_name(name, Named::Crossing(self.layout.crossings.next_id()), line)?;
                 self.layout.crossings.push(Crossing { name: name.clone(), section, approach });
             }
             Statement::Label { name, section } => {
@@ -373,16 +374,17 @@ impl<'a> Builder<'a> {
     }
 
     fn couple(&mut self, names: &[String], own_name: Option<&str>, line: &Line) -> Built {
-        let (machine, mut points) = (self.layout.machines.len(), Vec::new());
+        let (machine, mut points) = (self.layout.machines.next_id(), Vec::new());
         for name in names {
             let Some(Named::Point(point)) = self.layout.named(name) else {
                 return Err(Diagnostic::error(format!("there is no point `{name}`"))
                     .at(line.at(name))
                     .suggest(name, self.layout.points.iter().map(|point| point.name.as_str())));
             };
-            if std::mem::replace(&mut self.layout.points[point].machine, machine) != UNCOUPLED {
+            if !self.coupled.insert(point) {
                 return fault(format!("`{name}` is already coupled"), line.at(name));
             }
+            self.layout.points[point].machine = machine;
             points.push(point);
         }
         if let Some(name) = own_name.filter(|own| !names.iter().any(|name| name == own)) {

@@ -1,4 +1,4 @@
-//! The track, as checked plain data. Numbers are indices into the lists of a [`Layout`].
+//! The track, as checked plain data.
 
 mod build;
 mod pieces;
@@ -14,24 +14,25 @@ pub use pieces::{Link, Piece};
 pub use plan::{Leg, Neighbour, Plan, SignalKind, Statement};
 
 use crate::kernel::source::{Result, Source, Span};
+use crate::railway::ids::{CrossingId, IdVec, MachineId, PointId, SectionId, SignalId};
 
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
     /// Empty if the file gives none.
     pub name: String,
     /// In the order in which the file first names them.
-    pub sections: Vec<Section>,
+    pub sections: IdVec<SectionId, Section>,
     /// Slips too.
-    pub points: Vec<Point>,
-    pub machines: Vec<Machine>,
+    pub points: IdVec<PointId, Point>,
+    pub machines: IdVec<MachineId, Machine>,
     /// The points, slips and diamonds, with how they are joined inside their sections.
     pub pieces: Vec<Piece>,
-    pub signals: Vec<Signal>,
-    pub crossings: Vec<Crossing>,
+    pub signals: IdVec<SignalId, Signal>,
+    pub crossings: IdVec<CrossingId, Crossing>,
     /// Where trains appear: the end by which they will leave that section.
     pub entries: Vec<EndId>,
     /// Other names for sections, as destinations.
-    pub labels: FxHashMap<String, usize>,
+    pub labels: FxHashMap<String, SectionId>,
     /// The statements that it was read from, without comments.
     pub plan: Plan,
     names: FxHashMap<String, Named>,
@@ -40,13 +41,13 @@ pub struct Layout {
 /// What a name stands for. All equipment shares one name space.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Named {
-    Section(usize),
-    Point(usize),
+    Section(SectionId),
+    Point(PointId),
     /// Coupled points, under the name that `as` gives them.
-    Machine(usize),
+    Machine(MachineId),
     Diamond,
-    Signal(usize),
-    Crossing(usize),
+    Signal(SignalId),
+    Crossing(CrossingId),
 }
 
 /// A stretch of track with one train detector.
@@ -56,7 +57,7 @@ pub struct Section {
     pub ends: Vec<End>,
     /// Every way through, once for each direction.
     pub ways: Vec<Way>,
-    pub points: Vec<usize>,
+    pub points: Vec<PointId>,
     /// In another's charge: trains come from it, and one that runs onto it has left.
     pub is_outside: bool,
     pub span: Span,
@@ -64,14 +65,14 @@ pub struct Section {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct EndId {
-    pub section: usize,
+    pub section: SectionId,
     pub end: usize,
 }
 
 /// A train's way through a section.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Passage {
-    pub section: usize,
+    pub section: SectionId,
     pub way: usize,
 }
 
@@ -79,7 +80,7 @@ pub struct Passage {
 pub struct End {
     pub beyond: Beyond,
     /// The signals that face a train leaving the section here, distant ones too.
-    pub signals: Vec<usize>,
+    pub signals: Vec<SignalId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -118,7 +119,7 @@ impl Way {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Lie {
-    pub point: usize,
+    pub point: PointId,
     pub position: Position,
     /// In the other position the point would send the train elsewhere, not lie against it.
     pub is_facing: bool,
@@ -149,8 +150,8 @@ impl fmt::Display for Position {
 #[derive(Clone, Debug)]
 pub struct Point {
     pub name: String,
-    pub section: usize,
-    pub machine: usize,
+    pub section: SectionId,
+    pub machine: MachineId,
     pub span: Span,
 }
 
@@ -158,7 +159,7 @@ pub struct Point {
 #[derive(Clone, Debug)]
 pub struct Machine {
     pub name: String,
-    pub points: Vec<usize>,
+    pub points: Vec<PointId>,
 }
 
 #[derive(Clone, Debug)]
@@ -174,9 +175,9 @@ pub struct Signal {
 #[derive(Clone, Debug)]
 pub struct Crossing {
     pub name: String,
-    pub section: usize,
+    pub section: SectionId,
     /// The sections on which a train starts the warning.
-    pub approach: Vec<usize>,
+    pub approach: Vec<SectionId>,
 }
 
 impl Layout {
@@ -188,16 +189,16 @@ impl Layout {
         self.names.get(name).copied()
     }
 
-    pub fn section(&self, name: &str) -> Option<usize> {
+    pub fn section(&self, name: &str) -> Option<SectionId> {
         if let Named::Section(section) = self.named(name)? { Some(section) } else { None }
     }
 
-    pub fn signal(&self, name: &str) -> Option<usize> {
+    pub fn signal(&self, name: &str) -> Option<SignalId> {
         if let Named::Signal(signal) = self.named(name)? { Some(signal) } else { None }
     }
 
     /// The machine of this name, or the one that works the point of this name.
-    pub fn machine(&self, name: &str) -> Option<usize> {
+    pub fn machine(&self, name: &str) -> Option<MachineId> {
         match self.named(name)? {
             Named::Point(point) => Some(self.points[point].machine),
             Named::Machine(machine) => Some(machine),
@@ -245,7 +246,7 @@ impl Layout {
     }
 
     /// The sections that a train may cover in running `count` sections on from `end`.
-    pub fn sections_beyond(&self, end: EndId, count: usize) -> Vec<usize> {
+    pub fn sections_beyond(&self, end: EndId, count: usize) -> Vec<SectionId> {
         let (mut sections, mut ends) = (Vec::new(), vec![end]);
         for _ in 0..count {
             ends = ends
@@ -261,7 +262,7 @@ impl Layout {
     }
 
     /// The ends of other sections by which a train comes into this one.
-    pub fn ends_into(&self, section: usize) -> impl Iterator<Item = EndId> {
+    pub fn ends_into(&self, section: SectionId) -> impl Iterator<Item = EndId> {
         (0..self.sections[section].ends.len())
             .filter_map(move |end| self.across(EndId { section, end }))
     }
@@ -277,18 +278,18 @@ impl Layout {
     }
 
     /// The machines that a passage needs, each with its position.
-    pub fn needs(&self, passage: Passage) -> impl Iterator<Item = (usize, Position)> {
+    pub fn needs(&self, passage: Passage) -> impl Iterator<Item = (MachineId, Position)> {
         self.way(passage).lies.iter().map(|lie| (self.points[lie.point].machine, lie.position))
     }
 
     /// The signals that can stop a train leaving by `end`. It may pass if any one of them is open.
-    pub fn stop_signals(&self, end: EndId) -> impl Iterator<Item = usize> {
+    pub fn stop_signals(&self, end: EndId) -> impl Iterator<Item = SignalId> {
         let signals = self.end(end).signals.iter().copied();
         signals.filter(|&signal| self.signals[signal].kind.stops_trains())
     }
 
     /// The sections that hold a machine's points.
-    pub fn sections_of(&self, machine: usize) -> impl Iterator<Item = usize> {
+    pub fn sections_of(&self, machine: MachineId) -> impl Iterator<Item = SectionId> {
         self.machines[machine].points.iter().map(|&point| self.points[point].section)
     }
 }

@@ -1,6 +1,7 @@
 //! Points, diamonds and slips, and the ways through a section that holds some.
 
 use super::{Leg, Lie, Position, Statement, Way};
+use crate::railway::ids::{PointId, SectionId};
 
 /// More than any real section has. It bounds the walk through a maze of points.
 const MAX_STEPS: usize = 20_000;
@@ -56,8 +57,8 @@ pub enum Link {
 #[derive(Clone, Debug)]
 pub struct Piece {
     pub name: String,
-    pub section: usize,
-    pub point: Option<usize>,
+    pub section: SectionId,
+    pub point: Option<PointId>,
     /// For each leg.
     pub links: Vec<Link>,
     pub roads: &'static [Road],
@@ -66,8 +67,8 @@ pub struct Piece {
 /// A piece while its legs are being joined.
 pub struct Draft<'a> {
     pub shape: Shape<'a>,
-    pub section: usize,
-    pub point: Option<usize>,
+    pub section: SectionId,
+    pub point: Option<PointId>,
     /// For each leg.
     pub links: Vec<Option<Link>>,
 }

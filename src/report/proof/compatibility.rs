@@ -3,6 +3,7 @@
 use super::Report;
 use super::sections::{heading, paragraph};
 use crate::analysis::route_table;
+use crate::railway::ids::Id;
 use crate::report::document::{Block, Cell, Emphasis, Table};
 
 /// With more routes than this, a grid would not fit across a page.
@@ -15,7 +16,12 @@ impl Report<'_> {
             return Vec::new();
         };
         let numbers = |set: &Vec<String>| {
-            (0..station.routes.len()).filter(|&at| set.contains(&station.routes[at].name)).collect()
+            station
+                .routes
+                .ids()
+                .filter(|&at| set.contains(&station.routes[at].name))
+                .map(|at| at.index())
+                .collect()
         };
         let table = route_table::Table::new(station, &sets.iter().map(numbers).collect::<Vec<_>>());
         let routes = 0..table.routes.len();

@@ -9,6 +9,7 @@ use super::movements::Movements;
 use super::scope::Extent;
 use super::text::{Text, block, instance, list, name, rows};
 use crate::kernel::model::in_quotes;
+use crate::railway::ids::SignalId;
 use crate::railway::intent::route::distinct;
 use crate::railway::layout::{Beyond, EndId};
 
@@ -28,11 +29,11 @@ pub fn write(text: &mut Text, contract: &Contract, movements: &Movements) {
     let passed = |route| {
         crate::railway::intent::route::Route::passed_signals(route, layout).map(|each| each.0)
     };
-    let run: BTreeSet<usize> =
+    let run: BTreeSet<SignalId> =
         routes.flat_map(|route| passed(route).chain([route.signal])).collect();
     let firsts = movements.entries.iter().flat_map(|entry| unsignalled_ends(layout, entry.end));
     let stops: BTreeSet<EndId> = scope.routes().map(|route| route.end).chain(firsts).collect();
-    for (index, signal) in layout.signals.iter().enumerate() {
+    for (index, signal) in layout.signals.entries() {
         // Nothing lies beyond a signal at a buffer stop.
         if !signal.kind.stops_trains() || layout.end(signal.at).beyond == Beyond::Buffer {
             continue;
@@ -49,7 +50,7 @@ pub fn write(text: &mut Text, contract: &Contract, movements: &Movements) {
             text.line(instance!(can_pass, S = scope.signal(index), Waiting = waiting));
         }
     }
-    for (index, section) in layout.sections.iter().enumerate() {
+    for (index, section) in layout.sections.entries() {
         if !section.is_outside && !contract.tracks.contains(&index) {
             let words = format!("the track circuit of {}, which the nets never see", section.name);
             text.line(format_args!("omits {}", in_quotes(&words)));

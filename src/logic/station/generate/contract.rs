@@ -8,6 +8,7 @@ use super::scope::Scope;
 use super::text::{block, instance, name};
 use crate::kernel::model::{Action, System, Transition, Variable, VariableKind};
 use crate::kernel::source::{Diagnostic, Error, Result, Span};
+use crate::railway::ids::{CrossingId, MachineId, SectionId, SignalId};
 use crate::railway::intent::route::{Call, Route};
 use crate::railway::layout::{EndId, Named, Position};
 
@@ -16,11 +17,11 @@ use crate::railway::layout::{EndId, Named, Position};
 pub struct Contract<'a> {
     scope: &'a Scope<'a>,
     nets: &'a System,
-    pub tracks: BTreeSet<usize>,
-    pub signals: BTreeSet<usize>,
+    pub tracks: BTreeSet<SectionId>,
+    pub signals: BTreeSet<SignalId>,
     /// Each with whether the nets read its detection. Without that it moves at once.
-    pub machines: BTreeMap<usize, bool>,
-    pub crossings: BTreeSet<usize>,
+    pub machines: BTreeMap<MachineId, bool>,
+    pub crossings: BTreeSet<CrossingId>,
     pub messages: BTreeSet<&'a str>,
     variables: FxHashMap<&'a str, &'a Variable>,
     /// The first place of each graph.
@@ -96,24 +97,24 @@ impl<'a> Contract<'a> {
                 Diagnostic::error(format!("the nets have no output for {what} `{name}`")).at(span),
             );
         };
-        for (index, machine) in layout.machines.iter().enumerate() {
+        for (index, machine) in layout.machines.entries() {
             if !self.machines.contains_key(&index) {
                 refuse("point", &machine.name, &layout.points[machine.points[0]].span);
             }
         }
-        for (index, crossing) in layout.crossings.iter().enumerate() {
+        for (index, crossing) in layout.crossings.entries() {
             if !self.crossings.contains(&index) {
                 refuse("level crossing", &crossing.name, &layout.sections[crossing.section].span);
             }
         }
-        for (index, signal) in layout.signals.iter().enumerate() {
+        for (index, signal) in layout.signals.entries() {
             if signal.kind.stops_trains() && !self.signals.contains(&index) {
                 let message =
                     format!("the nets have no output `{}`, so it stays closed", signal.name);
                 warnings.push(Diagnostic::warning(message).at(&signal.span));
             }
         }
-        for (index, section) in layout.sections.iter().enumerate() {
+        for (index, section) in layout.sections.entries() {
             if !section.is_outside && !self.tracks.contains(&index) {
                 let message = format!(
                     "the nets have no input `{}`, so they see no train there",
@@ -126,19 +127,19 @@ impl<'a> Contract<'a> {
     }
 
     /// The stop signals at an end that the nets can open.
-    pub fn working_signals(&self, end: EndId) -> impl Iterator<Item = usize> {
+    pub fn working_signals(&self, end: EndId) -> impl Iterator<Item = SignalId> {
         self.scope.layout.stop_signals(end).filter(|signal| self.signals.contains(signal))
     }
 
     /// The condition that a signal is open, as a value.
-    pub fn is_open(&self, signal: usize) -> String {
+    pub fn is_open(&self, signal: SignalId) -> String {
         let open =
             self.signals.contains(&signal).then(|| format!("{} = open", self.scope.signal(signal)));
         open.map_or_else(|| "false".to_owned(), block)
     }
 
     /// The condition that a machine lies in a position. `None` if it never does.
-    pub fn lies(&self, machine: usize, position: Position) -> Option<String> {
+    pub fn lies(&self, machine: MachineId, position: Position) -> Option<String> {
         let name = self.scope.machine(machine);
         match self.machines.get(&machine) {
             Some(true) => Some(instance!(lies, P = name, Position = position)),
@@ -157,7 +158,7 @@ impl<'a> Contract<'a> {
     }
 
     /// The condition that a route has yet to see a train past a signal on its way.
-    pub fn works_onward(&self, route: &Route, signal: usize) -> Option<String> {
+    pub fn works_onward(&self, route: &Route, signal: SignalId) -> Option<String> {
         let graph = format!("Onward.{}.{}", route.name, self.scope.layout.signals[signal].name);
         Some(format!("not {} at {}", name(&graph), name(self.graphs.get(&*graph)?)))
     }
@@ -190,7 +191,7 @@ impl<'a> Contract<'a> {
     /// Whatever closes the signal also starts afresh, or stops, each of these routes' release timers.
     pub fn restarts_delays<'r>(
         &self,
-        signal: usize,
+        signal: SignalId,
         routes: impl Iterator<Item = &'r Route>,
     ) -> bool {
         let (nets, signal) = (self.nets, &self.scope.layout.signals[signal].name);

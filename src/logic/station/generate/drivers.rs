@@ -5,6 +5,7 @@ use super::entries::Entry;
 use super::places::{Mode, Place, Places, Stage};
 use super::steps::Steps;
 use super::text::{Text, any, block, instance, list, name};
+use crate::railway::ids::SignalId;
 use crate::railway::layout::EndId;
 
 pub fn write(text: &mut Text, steps: &Steps) {
@@ -40,7 +41,7 @@ pub fn write(text: &mut Text, steps: &Steps) {
     }
 }
 
-fn driver(contract: &Contract, places: &Places, end: EndId, signal: usize) -> String {
+fn driver(contract: &Contract, places: &Places, end: EndId, signal: SignalId) -> String {
     let scope = places.scope;
     let starting = || scope.routes().filter(|route| route.signal == signal);
     let ending = scope.routes().filter(|route| scope.options.overrun && route.end == end);

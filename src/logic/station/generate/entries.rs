@@ -10,10 +10,11 @@ use super::places::{Mode, Place, Places};
 use super::scope::{Extent, Scope};
 use super::text::{Unique, all, any, instance};
 use crate::kernel::source::{Diagnostic, Result};
+use crate::railway::ids::{Id, MachineId, SectionId};
 use crate::railway::intent::route::distinct;
 use crate::railway::layout::{EndId, Layout, Passage, Position};
 
-type Lies = BTreeSet<(usize, Position)>;
+type Lies = BTreeSet<(MachineId, Position)>;
 
 pub struct Entry {
     /// Its section's name, made unique. Unquoted.
@@ -23,7 +24,7 @@ pub struct Entry {
     /// The places where they appear, each with how the points there must lie.
     pub ways: Vec<(usize, Vec<String>)>,
     /// The sections that they may cover before they meet a signal.
-    pub zone: BTreeSet<usize>,
+    pub zone: BTreeSet<SectionId>,
 }
 
 /// Adds the places where trains appear to `found`.
@@ -36,7 +37,7 @@ pub fn find(
     let ends = if scope.extent == Extent::Whole { layout.entries.clone() } else { of_part(scope) };
     if ends.is_empty() {
         return Err(Diagnostic::error("the layout has no entry, so no train could ever run")
-            .at(&layout.sections[0].span)
+            .at(&layout.sections[SectionId::new(0)].span)
             .help("add `entry SECTION`, or `entry SECTION to NEXT` where the line does not end")
             .into());
     }
@@ -76,7 +77,7 @@ fn comes_from_outside(layout: &Layout, behind: EndId) -> bool {
 fn of_part(scope: &Scope) -> Vec<EndId> {
     let layout = scope.layout;
     let starts = scope.routes().map(|route| route.start(layout));
-    let own: BTreeSet<usize> =
+    let own: BTreeSet<SectionId> =
         scope.routes().flat_map(|route| route.sections().chain(route.overlap.clone())).collect();
     let reaches_it = |entry: &EndId| {
         !scope.is_first_edition()
@@ -167,7 +168,7 @@ pub fn unsignalled_ends(layout: &Layout, entry: EndId) -> BTreeSet<EndId> {
 fn feeders(
     layout: &Layout,
     places: &Places,
-    zone: &BTreeSet<usize>,
+    zone: &BTreeSet<SectionId>,
     depth: usize,
 ) -> BTreeMap<(EndId, usize), Lies> {
     let passages = |section| {

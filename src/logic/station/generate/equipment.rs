@@ -4,6 +4,7 @@ use super::contract::Contract;
 use super::places::Places;
 use super::scope::{Extent, Scope};
 use super::text::{Text, instance, list, name, rows};
+use crate::railway::ids::{MachineId, SectionId};
 
 pub fn write(text: &mut Text, contract: &Contract, places: &Places) {
     let scope = places.scope;
@@ -20,7 +21,7 @@ pub fn write(text: &mut Text, contract: &Contract, places: &Places) {
 }
 
 fn points(text: &mut Text, scope: &Scope, contract: &Contract) {
-    let (detected, instant): (Vec<usize>, Vec<usize>) =
+    let (detected, instant): (Vec<MachineId>, Vec<MachineId>) =
         contract.machines.keys().partition(|machine| contract.machines[machine]);
     if !instant.is_empty() {
         text.line(instance!(points_move_at_once, Points = scope.machines(instant)));
@@ -41,12 +42,12 @@ fn points(text: &mut Text, scope: &Scope, contract: &Contract) {
 fn tracks(text: &mut Text, contract: &Contract, places: &Places) {
     let scope = places.scope;
     if scope.options.track_failure {
-        let track = |&track: &usize| list([scope.track(track), list(places.bodies([track]))]);
+        let track = |&track: &SectionId| list([scope.track(track), list(places.bodies([track]))]);
         let tracks = rows(contract.tracks.iter().map(track));
         return text.line(instance!(track_failure, Trains = scope.trains(), Tracks = tracks));
     }
     let unvisited = contract.tracks.iter().filter(|track| !places.covering.contains_key(track));
-    let unvisited: Vec<usize> = unvisited.copied().collect();
+    let unvisited: Vec<SectionId> = unvisited.copied().collect();
     if !unvisited.is_empty() {
         text.line(instance!(never_occupied, Tracks = scope.tracks(unvisited)));
     }

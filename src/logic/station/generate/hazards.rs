@@ -11,6 +11,7 @@ use super::places::{Place, Places};
 use super::scope::Scope;
 use super::text::{Text, all, any, block, instance, list, name};
 use crate::kernel::model::in_quotes;
+use crate::railway::ids::SectionId;
 use crate::railway::intent::route::distinct;
 use crate::railway::layout::{Beyond, Named, Passage};
 
@@ -20,7 +21,7 @@ pub fn write(
     text: &mut Text,
     contract: &Contract,
     movements: &Movements,
-    collisions: &BTreeSet<(usize, (&str, &str))>,
+    collisions: &BTreeSet<(SectionId, (&str, &str))>,
     sites: &mut FxHashMap<String, Named>,
 ) {
     text.heading("Hazards");
@@ -54,7 +55,7 @@ struct Hazards<'a> {
 
 impl Hazards<'_> {
     /// Returns the section's name as the language writes it.
-    fn collision_site(&mut self, kind: &str, section: usize) -> String {
+    fn collision_site(&mut self, kind: &str, section: SectionId) -> String {
         let track = &self.scope.layout.sections[section].name;
         self.sites.insert(format!("collision.{kind}.{track}"), Named::Section(section));
         name(track)

@@ -6,6 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::scope::{Edition, Extent, Scope};
 use super::text::{Text, instance, list, name};
 use super::transit::Holds;
+use crate::railway::ids::{MachineId, RouteId, SectionId, SignalId};
 use crate::railway::intent::route::{Call, Purpose, Route, distinct};
 use crate::railway::layout::{Crossing, EndId, Layout, Passage, Position};
 
@@ -24,13 +25,13 @@ pub fn nets(scope: &Scope) -> String {
 
 struct Nets<'a> {
     scope: &'a Scope<'a>,
-    holds: BTreeMap<usize, Holds>,
+    holds: BTreeMap<RouteId, Holds>,
     /// The routes that call each machine to each position.
-    callers: BTreeMap<(usize, Position), Vec<&'a str>>,
+    callers: BTreeMap<(MachineId, Position), Vec<&'a str>>,
     /// The routes that begin at each signal.
-    starting: BTreeMap<usize, Vec<&'a str>>,
+    starting: BTreeMap<SignalId, Vec<&'a str>>,
     /// The graphs that may open each signal.
-    controls: BTreeMap<usize, Vec<String>>,
+    controls: BTreeMap<SignalId, Vec<String>>,
 }
 
 impl<'a> Nets<'a> {
@@ -60,7 +61,7 @@ impl<'a> Nets<'a> {
     /// Declares everything in a whole station, and in a part only what its routes involve.
     fn equipment(&self, text: &mut Text) {
         let (scope, layout) = (self.scope, self.scope.layout);
-        let mut machines: BTreeSet<usize> =
+        let mut machines: BTreeSet<MachineId> =
             scope.routes().flat_map(|route| &route.calls).map(|call| call.machine).collect();
         let mut tracks = BTreeSet::new();
         for route in scope.routes() {
@@ -70,8 +71,8 @@ impl<'a> Nets<'a> {
             tracks.extend(layout.sections_beyond(route.end, scope.options.overrun_reach()));
         }
         if scope.extent == Extent::Whole {
-            machines.extend(0..layout.machines.len());
-            tracks.extend(0..layout.sections.len());
+            machines.extend(layout.machines.ids());
+            tracks.extend(layout.sections.ids());
         }
         let crossings =
             layout.crossings.iter().filter(|crossing| tracks.contains(&crossing.section));
@@ -103,7 +104,7 @@ impl<'a> Nets<'a> {
         }
     }
 
-    fn route(&self, text: &mut Text, index: usize, route: &Route) {
+    fn route(&self, text: &mut Text, index: RouteId, route: &Route) {
         let (scope, layout) = (self.scope, self.scope.layout);
         let start = route.start(layout);
 
@@ -136,7 +137,7 @@ impl<'a> Nets<'a> {
         let (scope, layout) = (self.scope, self.scope.layout);
         for (signal, before) in route.passed_signals(layout) {
             let (behind, ahead) = route.path.split_at(before + 1);
-            let is_ahead = |track: &usize| {
+            let is_ahead = |track: &SectionId| {
                 let holds = |passage: &Passage| passage.section == *track;
                 (route.overlap.contains(track) || ahead.iter().any(holds))
                     && !behind.iter().any(holds)
@@ -180,7 +181,7 @@ impl<'a> Nets<'a> {
 }
 
 /// The sections that start a crossing's warning: those that the layout names, or its neighbours.
-fn approach(layout: &Layout, crossing: &Crossing) -> Vec<usize> {
+fn approach(layout: &Layout, crossing: &Crossing) -> Vec<SectionId> {
     if crossing.approach.is_empty() {
         distinct(layout.ends_into(crossing.section).map(|end| end.section))
     } else {

@@ -7,6 +7,7 @@ use super::places::{Place, Places};
 use super::text::{Text, any, block, instance, list, name, rows};
 use super::unnamed::entered_by;
 use crate::logic::station::occupancy::leg_name;
+use crate::railway::ids::SectionId;
 use crate::railway::intent::route::Route;
 use crate::railway::layout::EndId;
 
@@ -85,7 +86,7 @@ fn unnamed<'a>(
 ) -> Vec<&'a Route> {
     let (scope, layout) = (places.scope, places.scope.layout);
     // A train keeps its route past the signals on it, so first legs come last.
-    let mut legs: BTreeMap<usize, BTreeMap<_, String>> = BTreeMap::new();
+    let mut legs: BTreeMap<SectionId, BTreeMap<_, String>> = BTreeMap::new();
     let mut judged = Vec::new();
     for (index, (route, is_set)) in followed.iter().enumerate() {
         let mut astray = Vec::new();

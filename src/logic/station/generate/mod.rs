@@ -40,6 +40,7 @@ use crate::input::Files;
 use crate::kernel::model::{System, in_quotes};
 use crate::kernel::source::{Diagnostic, Error, Result, Source};
 use crate::logic::{library, nets};
+use crate::railway::ids::RouteId;
 
 const NETS_FILE: &str = "generated/interlocking.fpn";
 const PROPERTIES_FILE: &str = "generated/station.props";
@@ -83,12 +84,12 @@ pub fn of_edition(
 }
 
 /// The routes that the options name, in the station's order.
-pub fn chosen_routes(station: &Station, options: &Options) -> Result<Vec<usize>> {
+pub fn chosen_routes(station: &Station, options: &Options) -> Result<Vec<RouteId>> {
     if options.routes.is_empty() {
-        return Ok((0..station.routes.len()).collect());
+        return Ok(station.routes.ids().collect());
     }
     let names = station.routes.iter().map(|route| route.name.as_str());
-    let numbers: FxHashMap<&str, usize> = names.clone().zip(0..).collect();
+    let numbers: FxHashMap<&str, RouteId> = names.clone().zip(station.routes.ids()).collect();
     let number = |wanted: &String| {
         numbers.get(wanted.as_str()).copied().ok_or_else(|| {
             let first: Vec<_> = names.clone().take(12).collect();
@@ -105,8 +106,8 @@ pub fn chosen_routes(station: &Station, options: &Options) -> Result<Vec<usize>>
 }
 
 /// What a proof of these routes leaves out, in words.
-pub fn omissions(station: &Station, chosen: &[usize]) -> Vec<String> {
-    let others = (0..station.routes.len()).filter(|route| chosen.binary_search(route).is_err());
+pub fn omissions(station: &Station, chosen: &[RouteId]) -> Vec<String> {
+    let others = station.routes.ids().filter(|route| chosen.binary_search(route).is_err());
     let others: Vec<&str> = others.map(|route| station.routes[route].name.as_str()).collect();
     let mut omissions = station.omissions.to_vec();
     if !others.is_empty() {

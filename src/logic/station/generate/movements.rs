@@ -11,6 +11,7 @@ use super::places::{Mode, Place, Places};
 use super::scope::Scope;
 use super::text::{all, any, instance, name};
 use crate::kernel::source::Result;
+use crate::railway::ids::{SectionId, SignalId};
 use crate::railway::layout::{Beyond, EndId, Lie, Passage};
 
 /// Places are numbers in [`Places::all`].
@@ -28,8 +29,8 @@ pub struct Move {
 
 #[derive(Clone, Copy)]
 pub enum Effect {
-    Occupies(usize),
-    Clears(usize),
+    Occupies(SectionId),
+    Clears(SectionId),
     Nothing,
 }
 
@@ -47,7 +48,7 @@ pub struct Movements<'a> {
     pub entries: Vec<Entry>,
     /// The signals whose last aspect a driver must remember, each with the condition that it is
     /// open for a route of its own.
-    pub aspects: Vec<(usize, String)>,
+    pub aspects: Vec<(SignalId, String)>,
 }
 
 impl<'a> Movements<'a> {
@@ -110,7 +111,7 @@ impl<'a> Movements<'a> {
 }
 
 /// For a signal at sight that may also open for a main route, the condition that it has not.
-fn own_aspect(scope: &Scope, contract: &Contract, signal: usize) -> Option<String> {
+fn own_aspect(scope: &Scope, contract: &Contract, signal: SignalId) -> Option<String> {
     let layout = scope.layout;
     if scope.is_first_edition() || !layout.signals[signal].kind.is_at_sight() {
         return None;
@@ -132,7 +133,7 @@ struct Search<'a> {
     moves: Vec<Move>,
     /// In a part: the signals where its trains come to routes that are left out.
     borders: FxHashSet<EndId>,
-    aspects: Vec<(usize, String)>,
+    aspects: Vec<(SignalId, String)>,
 }
 
 impl Search<'_> {
@@ -183,7 +184,7 @@ impl Search<'_> {
             return vec![Authority { guard: None, mode, words: None }];
         };
         let words =
-            |verb: &str, signal: usize| Some(format!("{verb} {}", layout.signals[signal].name));
+            |verb: &str, signal: SignalId| Some(format!("{verb} {}", layout.signals[signal].name));
         if scope.options.ignore_signals {
             let words = words("ignores", first);
             return vec![Authority { guard: None, mode: Mode::Signalled, words }];

@@ -9,6 +9,7 @@ use super::scope::Scope;
 use super::text::{Unique, all, any, block, instance, list, name};
 pub use crate::logic::station::occupancy::{Mode, Occupant, Stage};
 use crate::logic::station::view::TrainView;
+use crate::railway::ids::{PointId, SectionId};
 use crate::railway::intent::route::distinct;
 use crate::railway::layout::{Beyond, EndId, Layout, Passage};
 
@@ -22,7 +23,7 @@ pub enum Place {
     /// It ran from `from` onto a point that was moving, or lay against it.
     Derailed {
         from: Passage,
-        point: usize,
+        point: PointId,
         was_moving: bool,
     },
 }
@@ -34,11 +35,11 @@ pub struct Places<'a> {
     /// The name of each place, unquoted.
     names: Vec<String>,
     /// For each section, the places that cover it and their passage through it.
-    pub covering: BTreeMap<usize, Vec<(usize, Passage)>>,
+    pub covering: BTreeMap<SectionId, Vec<(usize, Passage)>>,
     /// For each end, the places whose head is making for it.
     pub heading: BTreeMap<EndId, Vec<usize>>,
     /// For unnamed trains: how each section can be occupied.
-    pub occupants: BTreeMap<usize, Vec<Occupant>>,
+    pub occupants: BTreeMap<SectionId, Vec<Occupant>>,
     /// For unnamed trains: the ends that one can lie across, each with its joint's name, unquoted.
     pub joints: BTreeMap<EndId, String>,
 }
@@ -148,7 +149,7 @@ impl<'a> Places<'a> {
     }
 
     /// The places that cover a section.
-    pub fn on(&self, section: usize) -> impl Iterator<Item = usize> {
+    pub fn on(&self, section: SectionId) -> impl Iterator<Item = usize> {
         self.covering.get(&section).into_iter().flatten().map(|&(place, _)| place)
     }
 
@@ -165,11 +166,11 @@ impl<'a> Places<'a> {
     }
 
     /// A graph that belongs to a section, such as its `Occupant`.
-    pub fn graph(&self, kind: &str, section: usize) -> String {
+    pub fn graph(&self, kind: &str, section: SectionId) -> String {
         name(&format!("{kind}.{}", self.scope.layout.sections[section].name))
     }
 
-    pub fn occupants(&self, section: usize) -> impl Iterator<Item = &Occupant> + Clone {
+    pub fn occupants(&self, section: SectionId) -> impl Iterator<Item = &Occupant> + Clone {
         self.occupants.get(&section).into_iter().flatten()
     }
 
@@ -207,7 +208,7 @@ impl<'a> Places<'a> {
     }
 
     /// For `train_at`: any part of a train on one of these sections.
-    pub fn bodies(&self, sections: impl IntoIterator<Item = usize>) -> Vec<String> {
+    pub fn bodies(&self, sections: impl IntoIterator<Item = SectionId>) -> Vec<String> {
         let sections = sections.into_iter();
         if self.scope.has_named_trains() {
             return sections.flat_map(|s| self.on(s)).map(|place| self.name(place)).collect();
@@ -219,7 +220,7 @@ impl<'a> Places<'a> {
     }
 
     /// For `train_at`: any part of a train on a section, by a passage that `fits`.
-    pub fn passing(&self, section: usize, fits: impl Fn(Passage) -> bool) -> Vec<String> {
+    pub fn passing(&self, section: SectionId, fits: impl Fn(Passage) -> bool) -> Vec<String> {
         if self.scope.has_named_trains() {
             let covering = self.covering.get(&section).into_iter().flatten();
             return covering.filter(|each| fits(each.1)).map(|each| self.name(each.0)).collect();

@@ -2,6 +2,7 @@
 
 use super::text::{self, name};
 use crate::logic::station::Station;
+use crate::railway::ids::{MachineId, RouteId, SectionId, SignalId};
 use crate::railway::intent::route::Route;
 use crate::railway::layout::Layout;
 use crate::railway::options::{Options, Trains};
@@ -30,7 +31,7 @@ pub struct Scope<'a> {
     pub layout: &'a Layout,
     pub options: &'a Options,
     /// Indices into the station's routes, ascending.
-    pub chosen: &'a [usize],
+    pub chosen: &'a [RouteId],
     pub extent: Extent,
     pub edition: Edition,
 }
@@ -41,23 +42,23 @@ impl<'a> Scope<'a> {
         self.chosen.iter().map(|&route| &routes[route])
     }
 
-    pub fn track(&self, section: usize) -> String {
+    pub fn track(&self, section: SectionId) -> String {
         name(&self.layout.sections[section].name)
     }
 
-    pub fn tracks(&self, sections: impl IntoIterator<Item = usize>) -> String {
+    pub fn tracks(&self, sections: impl IntoIterator<Item = SectionId>) -> String {
         text::list(sections.into_iter().map(|section| self.track(section)))
     }
 
-    pub fn signal(&self, signal: usize) -> String {
+    pub fn signal(&self, signal: SignalId) -> String {
         name(&self.layout.signals[signal].name)
     }
 
-    pub fn machine(&self, machine: usize) -> String {
+    pub fn machine(&self, machine: MachineId) -> String {
         name(&self.layout.machines[machine].name)
     }
 
-    pub fn machines(&self, machines: impl IntoIterator<Item = usize>) -> String {
+    pub fn machines(&self, machines: impl IntoIterator<Item = MachineId>) -> String {
         text::list(machines.into_iter().map(|machine| self.machine(machine)))
     }
 

@@ -8,6 +8,7 @@ use super::journeys::is_on_leg;
 use super::places::Places;
 use super::scope::Extent;
 use super::text::{Text, all, block, instance, name};
+use crate::railway::ids::{MachineId, SectionId};
 use crate::railway::intent::route::{Purpose, Route};
 use crate::railway::layout::{Layout, Position};
 
@@ -30,7 +31,8 @@ pub fn write(text: &mut Text, contract: &Contract, places: &Places) {
             let others = scope.routes().zip(&claims).filter(meets);
             let quiet = others.flat_map(|(other, _)| contract.holds_nothing(other));
             let machines = claim.lies.iter().flat_map(|&(machine, _)| layout.sections_of(machine));
-            let tracks: BTreeSet<usize> = claim.tracks.iter().copied().chain(machines).collect();
+            let tracks: BTreeSet<SectionId> =
+                claim.tracks.iter().copied().chain(machines).collect();
             let tracks = scope.tracks(tracks.intersection(&contract.tracks).copied());
             text.line(instance!(
                 needless_refusal,
@@ -57,8 +59,8 @@ fn can_be_run(places: &Places, route: &Route, is_set: &str) -> String {
 
 /// What a route has cause to want: its path, and the overlap and flank protection that it declares.
 struct Claim {
-    tracks: BTreeSet<usize>,
-    lies: BTreeSet<(usize, Position)>,
+    tracks: BTreeSet<SectionId>,
+    lies: BTreeSet<(MachineId, Position)>,
 }
 
 impl Claim {

@@ -5,6 +5,7 @@ use super::entries::Entry;
 use super::movements::{Effect, Move, Movements};
 use super::places::Mode;
 use super::text::{all, any, instance, name};
+use crate::railway::ids::SectionId;
 use crate::railway::layout::{Beyond, EndId, Passage};
 
 /// One transition of a train.
@@ -41,7 +42,7 @@ impl<'a> Steps<'a> {
     }
 
     /// A list of the section's track circuit, if the nets have it.
-    pub fn detected(&self, section: usize) -> String {
+    pub fn detected(&self, section: SectionId) -> String {
         self.movements.places.scope.tracks(self.contract.tracks.get(&section).copied())
     }
 
@@ -64,7 +65,7 @@ impl<'a> Steps<'a> {
     }
 
     /// A failed track circuit goes on showing occupied.
-    pub fn clearing(&self, section: usize, guard: Vec<String>) -> Vec<Step> {
+    pub fn clearing(&self, section: SectionId, guard: Vec<String>) -> Vec<Step> {
         let scope = self.movements.places.scope;
         let step = |also: Option<String>, tracks| Step {
             guard: guard.iter().cloned().chain(also).collect(),

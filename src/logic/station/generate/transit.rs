@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::scope::Scope;
 use super::text::{Text, Unique, instance, list, name};
+use crate::railway::ids::{MachineId, SectionId};
 use crate::railway::intent::route::{Call, Purpose, Route, distinct};
 use crate::railway::layout::Layout;
 
@@ -11,9 +12,9 @@ use crate::railway::layout::Layout;
 pub struct Holds {
     /// The tracks that the train's tail clears in turn, each with the machines that this frees.
     /// Empty if nothing waits for that.
-    steps: Vec<(usize, Vec<usize>)>,
+    steps: Vec<(SectionId, Vec<MachineId>)>,
     /// The machines of the overlap, if that is held at all.
-    overlap: Option<Vec<usize>>,
+    overlap: Option<Vec<MachineId>>,
 }
 
 impl Holds {
@@ -63,7 +64,7 @@ impl Holds {
 
     pub fn write(&self, text: &mut Text, scope: &Scope, route: &Route) {
         let r = name(&route.name);
-        let mut by_track: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        let mut by_track: BTreeMap<SectionId, Vec<MachineId>> = BTreeMap::new();
         for (machine, track) in distinct(route.releases.iter().copied()) {
             if route.calls.iter().any(|call| call.machine == machine) {
                 by_track.entry(track).or_default().push(machine);
@@ -79,7 +80,7 @@ impl Holds {
         }
 
         let mut unique = Unique::default();
-        let mut place = |track: usize| {
+        let mut place = |track: SectionId| {
             name(&unique.take(format!("tail.{}", scope.layout.sections[track].name)))
         };
         let mut places: Vec<String> = self.steps.iter().map(|&(track, _)| place(track)).collect();

@@ -8,17 +8,21 @@ use super::places::{Occupant, Place, Places, Stage};
 use super::steps::{Step, Steps};
 use super::text::{Text, all, block, instance, list, name, rows};
 use crate::kernel::model::in_quotes;
+use crate::railway::ids::SectionId;
 use crate::railway::layout::{EndId, Passage};
 
 /// The rows of each section's `occupant` and `wrecks`.
 #[derive(Default)]
 struct Graphs {
-    moves: BTreeMap<usize, Vec<String>>,
-    wrecks: BTreeMap<usize, Vec<(String, String)>>,
+    moves: BTreeMap<SectionId, Vec<String>>,
+    wrecks: BTreeMap<SectionId, Vec<(String, String)>>,
 }
 
 /// Returns the kinds of collision that can happen on each section.
-pub fn write(text: &mut Text, steps: &Steps) -> BTreeSet<(usize, (&'static str, &'static str))> {
+pub fn write(
+    text: &mut Text,
+    steps: &Steps,
+) -> BTreeSet<(SectionId, (&'static str, &'static str))> {
     let (movements, places) = (steps.movements, &steps.movements.places);
     let (scope, layout) = (places.scope, places.scope.layout);
     let mut writer = Writer { steps, places, graphs: Graphs::default(), kinds: BTreeSet::new() };
@@ -71,11 +75,17 @@ struct Writer<'a> {
     steps: &'a Steps<'a>,
     places: &'a Places<'a>,
     graphs: Graphs,
-    kinds: BTreeSet<(usize, (&'static str, &'static str))>,
+    kinds: BTreeSet<(SectionId, (&'static str, &'static str))>,
 }
 
 impl<'a> Writer<'a> {
-    fn add(&mut self, section: usize, [from, to]: [Option<&Occupant>; 2], step: Step, words: &str) {
+    fn add(
+        &mut self,
+        section: SectionId,
+        [from, to]: [Option<&Occupant>; 2],
+        step: Step,
+        words: &str,
+    ) {
         let [from, to] =
             [from, to].map(|way| way.map_or("nobody".to_owned(), |way| name(&way.name)));
         let possible = block(all(step.guard));
@@ -83,7 +93,7 @@ impl<'a> Writer<'a> {
         self.graphs.moves.entry(section).or_default().push(row);
     }
 
-    fn wreck(&mut self, section: usize, place: String, guard: &[String], words: &str) {
+    fn wreck(&mut self, section: SectionId, place: String, guard: &[String], words: &str) {
         let row = list([&place, &block(all(guard)), &in_quotes(words)]);
         self.graphs.wrecks.entry(section).or_default().push((place, row));
     }
@@ -93,7 +103,7 @@ impl<'a> Writer<'a> {
         ways.find(|way| (way.place, way.stage) == (place, stage))
     }
 
-    fn track(&self, section: usize) -> &'a str {
+    fn track(&self, section: SectionId) -> &'a str {
         &self.places.scope.layout.sections[section].name
     }
 

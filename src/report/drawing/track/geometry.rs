@@ -6,6 +6,7 @@ use super::lanes::{self, Connection, Line};
 use super::network::{Network, Node, Span, Stretch, Tip};
 use super::spacing::{Gap, positions};
 use super::symbols::{NAME_SIZE, ROAD_ROOM, STATUS_ROOM, signal_room};
+use crate::railway::ids::Id;
 use crate::railway::layout::Layout;
 use crate::report::document::font::Typeface;
 use crate::report::drawing::{Point, between};
@@ -220,7 +221,7 @@ impl<'a> Planner<'a> {
             let line = &mut lines[own];
             (line.left, line.right) = (line.left.min(extent[0]), line.right.max(extent[1]));
             let plain = stretch.spans.iter().filter(|span| span.ends.iter().all(Option::is_some));
-            line.rank = plain.map(|span| span.section).fold(line.rank, usize::min);
+            line.rank = plain.map(|span| span.section.index()).fold(line.rank, usize::min);
         }
         let diamond = |(node, branches): (usize, &Vec<usize>)| match branches[..] {
             [one, other] if one != other => Some([of_node[node], one, other]),

@@ -11,7 +11,8 @@ mod symbols;
 use rustc_hash::FxHashMap;
 
 use super::{Bounds, Drawing, Ink, Point, Shape, between};
-use crate::railway::layout::{Crossing, EndId, Layout};
+use crate::railway::ids::{CrossingId, IdVec, SectionId, SignalId};
+use crate::railway::layout::{EndId, Layout};
 use crate::report::document::font::Typeface;
 use geometry::{Geometry, LANE, Rail, point_at};
 use labels::Taken;
@@ -34,10 +35,10 @@ pub struct TrackDiagram<'a> {
     layout: &'a Layout,
     geometry: Geometry,
     /// The rails of each section.
-    rails: Vec<Vec<usize>>,
+    rails: IdVec<SectionId, Vec<usize>>,
     /// For each leg, a point that it heads for.
     legs: FxHashMap<Tip, Point>,
-    posts: Vec<SignalPost>,
+    posts: IdVec<SignalId, SignalPost>,
     /// For each piece, where its status starts.
     statuses: Vec<Point>,
     pub drawing: Drawing,
@@ -46,7 +47,7 @@ pub struct TrackDiagram<'a> {
 impl<'a> TrackDiagram<'a> {
     pub fn new(layout: &'a Layout) -> Self {
         let geometry = Geometry::of(layout);
-        let (mut rails, mut legs) = (vec![Vec::new(); layout.sections.len()], FxHashMap::default());
+        let (mut rails, mut legs) = (layout.sections.map(|_| Vec::new()), FxHashMap::default());
         for (index, rail) in geometry.rails.iter().enumerate() {
             rails[rail.span.section].push(index);
             legs.extend(rail.tips[0].map(|tip| (tip, rail.points[1])));
@@ -58,11 +59,11 @@ impl<'a> TrackDiagram<'a> {
             geometry,
             rails,
             legs,
-            posts: Vec::new(),
+            posts: IdVec::default(),
             statuses: Vec::new(),
             drawing,
         };
-        diagram.posts = (0..layout.signals.len()).map(|signal| diagram.post(signal)).collect();
+        diagram.posts = layout.signals.ids().map(|signal| diagram.post(signal)).collect();
         let mut shapes = diagram.track();
         shapes.extend(diagram.equipment());
         let mut taken = Taken::default();
@@ -73,7 +74,7 @@ impl<'a> TrackDiagram<'a> {
         diagram
     }
 
-    fn rails_of(&self, section: usize) -> impl Iterator<Item = &Rail> + Clone {
+    fn rails_of(&self, section: SectionId) -> impl Iterator<Item = &Rail> + Clone {
         self.rails[section].iter().map(|&rail| &self.geometry.rails[rail])
     }
 
@@ -86,7 +87,7 @@ impl<'a> TrackDiagram<'a> {
     }
 
     /// The middles of a section's rails, the level and the long ones first.
-    fn middles(&self, section: usize) -> Vec<Point> {
+    fn middles(&self, section: SectionId) -> Vec<Point> {
         let runs = self.rails_of(section).flat_map(|rail| {
             let is_level = rail.points.iter().all(|point| point.1 == rail.points[0].1);
             rail.points.windows(2).map(move |run| (run, is_level))
@@ -100,7 +101,7 @@ impl<'a> TrackDiagram<'a> {
         if middles.is_empty() { vec![(0.0, 0.0)] } else { middles }
     }
 
-    fn post(&self, signal: usize) -> SignalPost {
+    fn post(&self, signal: SignalId) -> SignalPost {
         let (signals, own) = (&self.layout.signals, &self.layout.signals[signal]);
         let ahead = self.layout.end(own.at).signals.iter().take_while(|&&other| other != signal);
         let back =
@@ -113,17 +114,13 @@ impl<'a> TrackDiagram<'a> {
         SignalPost { foot, direction, kind: own.kind }
     }
 
-    fn road(&self, crossing: usize) -> Point {
+    fn road(&self, crossing: CrossingId) -> Point {
         let crossings = &self.layout.crossings;
         let section = crossings[crossing].section;
-        let among =
-            |some: &[Crossing]| some.iter().filter(|other| other.section == section).count() as f32;
+        let beside = crossings.ids().filter(|&other| crossings[other].section == section);
+        let shift: f32 = beside.map(|other| f32::from(crossing.cmp(&other) as i8)).sum();
         let (x, y) = self.middles(section)[0];
-        (
-            x + ROAD_ROOM * (among(&crossings[..crossing]) - among(&crossings[crossing + 1..]))
-                / 2.0,
-            y,
-        )
+        (x + ROAD_ROOM * shift / 2.0, y)
     }
 
     fn track(&self) -> Vec<Shape> {
@@ -186,15 +183,14 @@ impl<'a> TrackDiagram<'a> {
         for (post, signal) in self.posts.iter().zip(&layout.signals) {
             shapes.extend(post.shapes(&signal.name));
         }
-        shapes.extend(
-            (0..layout.crossings.len()).flat_map(|crossing| symbols::road(self.road(crossing))),
-        );
+        shapes
+            .extend(layout.crossings.ids().flat_map(|crossing| symbols::road(self.road(crossing))));
         shapes
     }
 
     fn names(&mut self, taken: &mut Taken) -> Vec<Shape> {
         let (layout, mut shapes) = (self.layout, Vec::new());
-        for (index, crossing) in layout.crossings.iter().enumerate() {
+        for (index, crossing) in layout.crossings.entries() {
             let (x, y) = self.road(index);
             taken.reserve(Bounds::around((x, y), 30.0, 52.0));
             let width = Typeface::Bold.width(&crossing.name, NAME_SIZE);
@@ -214,7 +210,7 @@ impl<'a> TrackDiagram<'a> {
             shapes.push(Shape::bold((x - room / 2.0, y), &piece.name, NAME_SIZE, Ink::Amber));
             self.statuses.push((x + (width - room) / 2.0, y));
         }
-        for (index, section) in layout.sections.iter().enumerate() {
+        for (index, section) in layout.sections.entries() {
             let width = Typeface::Regular.width(&section.name, NAME_SIZE);
             let mut anchors = self.middles(index);
             let quarters = self.rails_of(index).flat_map(|rail| {

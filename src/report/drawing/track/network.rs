@@ -8,6 +8,7 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::railway::ids::{Id, SectionId};
 use crate::railway::layout::{EndId, Layout, Link};
 
 /// Divided by the number of stretches, so that large layouts take no longer.
@@ -31,7 +32,7 @@ pub struct Tip {
 /// The part of a stretch that lies in one section. It has no end where it meets a piece.
 #[derive(Clone, Copy)]
 pub struct Span {
-    pub section: usize,
+    pub section: SectionId,
     pub ends: [Option<EndId>; 2],
 }
 
@@ -111,7 +112,7 @@ impl<'a> Network<'a> {
         }
         // What is left is plain line: first with ends, then in rings.
         for in_a_ring in [false, true] {
-            for section in 0..layout.sections.len() {
+            for section in layout.sections.ids() {
                 for end in 0..layout.sections[section].ends.len() {
                     let start = EndId { section, end };
                     if !walk.passed.contains(&start) && layout.across(start).is_some() == in_a_ring
@@ -213,9 +214,10 @@ impl<'a> Network<'a> {
     fn follow_the_file(&mut self, group: &[usize]) {
         let pairs = group.iter().flat_map(|&index| self.stretches[index].spans.windows(2));
         let weight = |pair: &[Span]| {
-            let rise = pair[1].section as isize - pair[0].section as isize;
+            let rise = pair[1].section.index() as isize - pair[0].section.index() as isize;
             // Among the sections of the first line, the order is certain.
-            rise.signum() * if pair[0].section + pair[1].section == 1 { 1000 } else { 1 }
+            rise.signum()
+                * if pair[0].section.index() + pair[1].section.index() == 1 { 1000 } else { 1 }
         };
         if pairs.map(weight).sum::<isize>() < 0 {
             group.iter().for_each(|&index| self.stretches[index].reverse());

@@ -5,6 +5,7 @@ use super::geometry::Rail;
 use super::network::Tip;
 use super::symbols::{self, NAME_SIZE, RAIL_WIDTH, towards};
 use crate::logic::station::{Snapshot, TrainView};
+use crate::railway::ids::PointId;
 use crate::railway::layout::{EndId, Named, Position};
 use crate::report::drawing::{Bounds, Ink, Point, Shape, between, distance};
 
@@ -13,7 +14,7 @@ impl TrackDiagram<'_> {
     pub fn overlay(&self, state: &Snapshot, hazards: &[Named]) -> Vec<Shape> {
         let layout = self.layout;
         let mut shapes = Vec::new();
-        let view = |point: usize| state.machines[layout.points[point].machine].as_ref();
+        let view = |point: PointId| state.machines[layout.points[point].machine].as_ref();
         for &section in &state.locked_sections {
             let commanded = |point| view(point).map(|view| view.commanded);
             for rail in self.rails_of(section).filter(|rail| self.is_set(rail, commanded)) {
@@ -50,9 +51,7 @@ impl TrackDiagram<'_> {
                 }
             }
         }
-        for (signal, post) in
-            self.posts.iter().enumerate().filter(|(_, post)| post.kind.stops_trains())
-        {
+        for (signal, post) in self.posts.entries().filter(|(_, post)| post.kind.stops_trains()) {
             shapes.extend(post.aspect(state.open_signals.contains(&signal)));
         }
         shapes.extend(
@@ -71,7 +70,7 @@ impl TrackDiagram<'_> {
     }
 
     /// Whether no point lies against a rail.
-    fn is_set(&self, rail: &Rail, lie: impl Fn(usize) -> Option<Position>) -> bool {
+    fn is_set(&self, rail: &Rail, lie: impl Fn(PointId) -> Option<Position>) -> bool {
         rail.tips.iter().flatten().all(|tip| {
             let Some(piece) = self.layout.pieces.get(tip.node) else { return true };
             let Some(point) = piece.point else { return true };
@@ -111,7 +110,7 @@ impl TrackDiagram<'_> {
 
     fn frame(&self, site: Named) -> Option<Bounds> {
         let layout = self.layout;
-        let pieces = |wanted: &dyn Fn(usize) -> bool| -> Vec<Point> {
+        let pieces = |wanted: &dyn Fn(PointId) -> bool| -> Vec<Point> {
             let all = layout.pieces.iter().zip(&self.geometry.nodes);
             all.filter(|(piece, _)| piece.point.is_some_and(wanted))
                 .map(|(_, node)| node.1)

@@ -11,6 +11,7 @@ use crate::exchange::import::GENERATED;
 use crate::exchange::import::network::Places;
 use crate::exchange::import::notes::Notes;
 use crate::exchange::planning::Path;
+use crate::railway::ids::{MachineId, SectionId};
 use crate::railway::intent::tables::Tables;
 use crate::railway::intent::tables::{ControlRow, Item};
 use crate::railway::layout::Layout;
@@ -44,7 +45,7 @@ impl<'a> Conditions<'a> {
         self.listed.iter().copied().zip(self.traced.iter().map(|(_, path)| path))
     }
 
-    fn section_name(&self, section: usize) -> &'a str {
+    fn section_name(&self, section: SectionId) -> &'a str {
         &self.layout.sections[section].name
     }
 
@@ -205,11 +206,12 @@ impl<'a> Conditions<'a> {
     }
 
     /// The sections from a route's end up to a landmark, by the points that the route lists.
-    fn overlap(&self, listed: &Listed, path: &Path, landmark: &str) -> Option<Vec<usize>> {
+    fn overlap(&self, listed: &Listed, path: &Path, landmark: &str) -> Option<Vec<SectionId>> {
         let layout = self.layout;
         let goal = self.places.at(landmark)?;
-        let is_goal = |section: usize| goal.iter().any(|name| name == self.section_name(section));
-        let is_barred = |(machine, position): (usize, Position)| {
+        let is_goal =
+            |section: SectionId| goal.iter().any(|name| name == self.section_name(section));
+        let is_barred = |(machine, position): (MachineId, Position)| {
             let mut settings = listed.settings.iter();
             settings.any(|s| layout.machine(&s.point) == Some(machine) && s.position != position)
         };
@@ -265,14 +267,14 @@ impl<'a> Conditions<'a> {
 /// What a route holds while it is set.
 struct Claim<'a> {
     path: &'a Path,
-    overlap: Vec<usize>,
-    points: Vec<(Option<usize>, Position)>,
+    overlap: Vec<SectionId>,
+    points: Vec<(Option<MachineId>, Position)>,
 }
 
 impl Claim<'_> {
     fn bars(&self, other: &Self, layout: &Layout) -> bool {
         let start = |claim: &Self| layout.signals[claim.path.signal].at;
-        let runs_over = |section: usize| other.path.sections().any(|theirs| theirs == section);
+        let runs_over = |section: SectionId| other.path.sections().any(|theirs| theirs == section);
         // The route that leads on from the last signal takes the overlap over.
         let leads_on = |one: &Self, next: &Self| start(next) == one.path.last_end(layout);
         let is_chained = leads_on(self, other) || leads_on(other, self);

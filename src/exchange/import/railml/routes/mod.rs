@@ -13,6 +13,7 @@ use crate::exchange::import::notes::Notes;
 use crate::exchange::import::{Format, GENERATED};
 use crate::exchange::planning::{self, Path};
 use crate::kernel::source::Result;
+use crate::railway::ids::{MachineId, SectionId, SignalId};
 use crate::railway::intent::tables::Tables;
 use crate::railway::layout::Layout;
 use crate::railway::layout::{EndId, Position};
@@ -95,7 +96,7 @@ impl ListedRoutes {
             }
         }
         let taken: FxHashSet<Path> = traced.iter().map(|(_, path)| path.clone()).collect();
-        let mut worked: FxHashSet<usize> = traced.iter().map(|(_, path)| path.signal).collect();
+        let mut worked: FxHashSet<SignalId> = traced.iter().map(|(_, path)| path.signal).collect();
         // A signal whose listed route is wrong gets no right one, so the proof finds it unworked.
         let is_lost = |listed: &&Listed| !kept.iter().any(|&other| std::ptr::eq(other, *listed));
         let lost = self.routes.iter().filter(is_lost).flat_map(|listed| &listed.entries);
@@ -176,9 +177,9 @@ impl Tracer<'_> {
         Ok(Some(path))
     }
 
-    fn paths(&self, listed: &Listed, fixed: &[(usize, Position)]) -> Result<Vec<Path>> {
+    fn paths(&self, listed: &Listed, fixed: &[(MachineId, Position)]) -> Result<Vec<Path>> {
         let layout = self.layout;
-        let signals = |names: &[String]| -> Vec<usize> {
+        let signals = |names: &[String]| -> Vec<SignalId> {
             names.iter().filter_map(|name| layout.signal(name)).collect()
         };
         let exits =
@@ -211,19 +212,19 @@ impl Tracer<'_> {
         Ok(Vec::new())
     }
 
-    fn both_sides(&self, end: EndId) -> impl Iterator<Item = usize> {
+    fn both_sides(&self, end: EndId) -> impl Iterator<Item = SectionId> {
         [Some(end), self.layout.across(end)].into_iter().flatten().map(|end| end.section)
     }
 
     /// Whether a train on the path, or standing at its end, touches all these sections.
-    fn covers(&self, path: &Path, mut sections: impl Iterator<Item = usize>) -> bool {
+    fn covers(&self, path: &Path, mut sections: impl Iterator<Item = SectionId>) -> bool {
         let reach: Vec<_> =
             path.sections().chain(self.both_sides(path.last_end(self.layout))).collect();
         sections.all(|section| reach.contains(&section))
     }
 
     /// How many of the machines a path needs the other way.
-    fn clashes(&self, path: &Path, fixed: &[(usize, Position)]) -> usize {
+    fn clashes(&self, path: &Path, fixed: &[(MachineId, Position)]) -> usize {
         let opposite =
             path.lies().map(|lie| (self.layout.points[lie.point].machine, lie.position.other()));
         opposite.filter(|setting| fixed.contains(setting)).count()
