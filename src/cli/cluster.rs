@@ -8,6 +8,7 @@ use serde_json::json;
 use super::args::seconds;
 use super::console;
 use crate::explore::Member;
+use crate::explore::Settings;
 use crate::explore::hosts;
 use crate::input::Files;
 use crate::kernel::model::Verdict;
@@ -32,7 +33,7 @@ pub struct ClusterArgs {
 }
 
 impl ClusterArgs {
-    pub fn member(&self, loaded: &Loaded) -> Result<Option<Member>> {
+    pub fn member(&self, loaded: &Loaded, settings: &Settings) -> Result<Option<Member>> {
         let (Some(path), Some(rank)) = (&self.cluster, self.rank) else { return Ok(None) };
         let hosts = hosts::read(&Files::on_disk().text(path)?)?;
         if rank >= hosts.len() {
@@ -42,7 +43,7 @@ impl ClusterArgs {
                 path.display()
             )));
         }
-        Ok(Some(prove::member(loaded, hosts, rank, self.cluster_wait)))
+        Ok(Some(prove::member(loaded, settings, hosts, rank, self.cluster_wait)))
     }
 }
 

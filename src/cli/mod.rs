@@ -41,7 +41,7 @@ Exit codes:
 
 /// Proves railway interlockings written as functional Petri nets
 #[derive(Parser)]
-#[command(name = "railproof", version, after_help = AFTER_HELP)]
+#[command(name = "railproof", version = crate::verifier::BUILD, after_help = AFTER_HELP)]
 struct Cli {
     #[command(subcommand)]
     command: Command,

@@ -32,6 +32,9 @@ pub struct Args {
     /// The order in which states are explored
     #[arg(long, value_enum, default_value = "horizontal")]
     scan: ScanArg,
+    /// Judge every property: an accident ends only its own run
+    #[arg(long)]
+    keep_going: bool,
     /// Write a certificate into this folder, whatever the verdict
     #[arg(long, value_name = "DIR")]
     certificate: Option<PathBuf>,
@@ -93,8 +96,12 @@ pub fn run(args: &Args) -> Result<u8> {
         ScanArg::Vertical => Scan::Vertical,
         ScanArg::Both => Scan::Both,
     };
-    let settings =
-        Settings { scan, wants_tree: args.certificate.is_some(), ..args.explore.settings() };
+    let settings = Settings {
+        scan,
+        keep_going: args.keep_going,
+        wants_tree: args.certificate.is_some(),
+        ..args.explore.settings()
+    };
     let is_inductive = args.is_inductive();
     let of_states = [
         (args.by_pairs, "--by-pairs"),
@@ -125,7 +132,7 @@ pub fn run(args: &Args) -> Result<u8> {
         is_forced: args.force,
         interval: args.checkpoint_every,
     });
-    let way = match args.cluster.member(&loaded)? {
+    let way = match args.cluster.member(&loaded, &settings)? {
         Some(member) if member.rank > 0 => {
             let shared = prove::share(&member, &loaded.model, &settings, None, &mut NoCheckpoints)?;
             return cluster::report_share(member.rank, &loaded, &shared, args.json);

@@ -39,8 +39,15 @@ pub fn run(args: &Args) -> Result<u8> {
     // A lost or edited report is a reason to draw it again.
     certificate.changes.retain(|name, _| ![HTML_FILE, PDF_FILE].contains(&name.as_str()));
     let found = args.threads.checking(|checking| Verification::of(&certificate, None, checking))?;
-    if let Some(fault) = found.faults.first().filter(|_| !found.has_sound_evidence()) {
+    if let Some(fault) = found.faults.first()
+        && !found.has_sound_evidence()
+    {
         return Err(Error::io("draw the reports of", &certificate.path, fault));
+    }
+    if found.is_partial() {
+        super::console::note(
+            "Note: a new proof is due. The reports speak only of the stored nets, not of the inputs.",
+        );
     }
     redraw(&certificate, &found, draft)?;
     let next = format!("open {}", args.output.join(HTML_FILE).display());

@@ -70,10 +70,7 @@ pub fn run(args: &Args) -> Result<u8> {
     let (model, tree) = (proved_model(&certificate, proof)?, certificate.tree(proof)?);
     let wanted =
         args.filters.iter().map(|text| filter(&model, text)).collect::<Result<Vec<_>>>()?;
-    let states = args
-        .threads
-        .checking(|checking| States::rebuild(&model, &tree, checking))
-        .map_err(Error::new)?;
+    let states = args.threads.checking(|checking| States::rebuild(&model, &tree, checking))?;
     let view = TreeView { model: &model, states: &states };
     let mut numbers = (0..states.len()).filter(|&number| {
         wanted.is_empty() || {
@@ -101,10 +98,7 @@ pub fn run(args: &Args) -> Result<u8> {
     };
     let mut temporal = Default::default();
     if certificate.manifest.proofs()[proof].stop == Stop::Complete {
-        temporal = args
-            .threads
-            .checking(|checking| temporal_values(&model, &states, checking))
-            .map_err(Error::new)?;
+        temporal = args.threads.checking(|checking| temporal_values(&model, &states, checking))?;
     }
     let description = first.map(|number| view.describe(number, &temporal));
     if args.json {

@@ -103,7 +103,7 @@ impl<'a> Horizontal<'a> {
         })?;
         let tally =
             self.round.tally(|source, step| Mark::Step { source: start + source as u64, step })?;
-        ledger.refuse_if_unsafe(self.job.model, &tally)?;
+        ledger.note_accidents(self.job, &tally)?;
         let new = self.round.store()?;
         if new > room {
             return Err(Stop::StateLimit.into());

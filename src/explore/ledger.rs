@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Job;
 use crate::kernel::interpreter::{Interpreter, Step};
 use crate::kernel::model::{
     Counts, Judgement, Model, Outcome, PropertyKind, PropertyResult, StateTree, StepId, Stop,
@@ -75,20 +76,20 @@ impl Snapshot {
         let Ledger { counts, level_start, marks, fired } = &self.ledger;
         let start = Self::initial(model, &Interpreter::new(model).initial_step()).ledger;
         let in_tree =
-            |mark: &Mark| !matches!(mark, Mark::Step { source, .. } if *source >= counts.expanded);
+            |mark: &Mark| !matches!(mark, Mark::Step { source, .. } if *source >= counts.states);
         (marks.len(), fired.len()) == (start.marks.len(), start.fired.len())
             && (counts.states, counts.expanded) == (self.tree.states(), self.tree.expanded())
             && (level_start.expanded..=level_start.states).contains(&counts.expanded)
             && level_start.states <= counts.states
             && counts.transitions.max(counts.deadlocks).max(level_start.depth) < u64::MAX / 2
             && marks.iter().flatten().all(in_tree)
-            && self.ledger.first_unsafe(model).is_none()
     }
 
-    /// Judges the properties. An `unsafe` scan is cut back to the start of its level, so that its
-    /// counts do not depend on how far other threads had come.
+    /// Judges the properties. A scan that an accident ended is cut back to the start of its level, so
+    /// that its counts do not depend on how far other threads had come.
     pub fn conclude(mut self, model: &Model, mut stop: Stop) -> (Outcome, StateTree) {
-        let first_unsafe = self.ledger.first_unsafe(model);
+        let ended_it = |&mark: &Mark| stop == Stop::Unsafe || mark == Mark::InitialStep;
+        let first_unsafe = self.ledger.first_unsafe(model).filter(ended_it);
         if first_unsafe.is_some() {
             stop = Stop::Unsafe;
             self.ledger.counts = self.ledger.level_start;
@@ -134,17 +135,14 @@ impl Ledger {
         }
     }
 
-    /// Ends the scan, with the round's marks entered, if a step broke a safety property.
-    pub fn refuse_if_unsafe(&mut self, model: &Model, tally: &Tally) -> Result<(), Stop> {
-        if tally
-            .marks
-            .iter()
-            .all(|&(property, _)| model.properties()[property].kind != PropertyKind::Safety)
-        {
+    /// Enters a round's marks at once if a step broke a safety property, so that no limit can hide
+    /// that. It ends the scan, unless that is to keep going.
+    pub(super) fn note_accidents(&mut self, job: &Job, tally: &Tally) -> Result<(), Stop> {
+        if tally.marks.iter().all(|&(property, _)| !job.is_safety(property)) {
             return Ok(());
         }
         self.mark(tally);
-        Err(Stop::Unsafe)
+        if job.settings.keep_going { Ok(()) } else { Err(Stop::Unsafe) }
     }
 
     /// Enters a round once it is sure to count: its states are expanded, and the new ones stored.

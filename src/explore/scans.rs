@@ -27,6 +27,17 @@ pub struct Levels {
 }
 
 impl Levels {
+    /// Says so if a limit came before any trace of the accidents that a vertical scan has met.
+    fn having_traced(mut self, job: &Job, hazard: usize) -> Self {
+        if self.stop.is_limit() && self.snapshot.ledger.first_unsafe(job.model).is_none() {
+            let name = &job.model.properties()[hazard].name;
+            self.stop = Stop::Fault(format!(
+                "the vertical scan met a step that breaks {name}, but a limit ended the search for its shortest trace"
+            ));
+        }
+        self
+    }
+
     pub fn conclude(self, job: &Job) -> Exploration {
         drop(self.shards);
         let (outcome, tree) = self.snapshot.conclude(job.model, self.stop);
@@ -146,9 +157,19 @@ pub fn vertical(
     let is_traced = |ledger: &Ledger| {
         marked(ledger).zip(&found.flagged).all(|(marked, &flagged)| marked || !flagged)
     };
+    if let Some(hazard) = hazard
+        && job.settings.keep_going
+        && stop.is_limit()
+    {
+        let levels = traces_so_far(job, start, stop, is_traced)?.having_traced(job, hazard);
+        return Ok(Exploration {
+            scans: vec![ScanCost { knows_depth: true, ..cost }],
+            ..levels.conclude(job)
+        });
+    }
     let needs_levels = job.settings.wants_tree || hazard.is_some();
-    let mut levels = if let Some(hazard) = hazard {
-        shortest_accident(job, hazard, work, checkpoints)?
+    let mut levels = if hazard.is_some() && !job.settings.keep_going {
+        shortest_accident(job, work, checkpoints)?
     } else if stop == Stop::Complete {
         let layout = job.engine.layout();
         let finished = Descent { findings: &found, layout, open: &[], shards: Vec::new() };
@@ -177,13 +198,32 @@ pub fn vertical(
     if stop == Stop::Complete && !is_cut_short && !(levels.stop == stop && agree(&found, ledger)) {
         levels.stop = disagreement();
     }
+    if let Some(hazard) = hazard {
+        levels = levels.having_traced(job, hazard);
+    }
     Ok(Exploration { scans: vec![ScanCost { knows_depth: true, ..cost }], ..levels.conclude(job) })
+}
+
+/// The horizontal scan that follows a vertical one which kept going until `limit`. It goes as far as
+/// the traces need, whatever the limit on states.
+fn traces_so_far(
+    job: &Job,
+    start: &Snapshot,
+    limit: Stop,
+    is_traced: impl Fn(&Ledger) -> bool,
+) -> Result<Levels, Overflow> {
+    let job = &Job { settings: &with_state_limit(job.settings, None), ..*job };
+    let mut levels = horizontal(job, start, is_traced)?;
+    let Counts { states, expanded, .. } = levels.snapshot.ledger.counts;
+    if levels.stop == Stop::Complete && expanded < states {
+        levels.stop = limit;
+    }
+    Ok(levels)
 }
 
 /// The horizontal scan that follows a vertical one which met a step that breaks a safety property.
 fn shortest_accident(
     job: &Job,
-    hazard: usize,
     work: &mut Work,
     checkpoints: &mut dyn Checkpoints,
 ) -> Result<Levels, Overflow> {
@@ -192,11 +232,6 @@ fn shortest_accident(
     let mut levels = horizontal_from(job, &mut work.snapshot, checkpoints, |_| false)?;
     if levels.stop == Stop::Complete {
         levels.stop = disagreement();
-    } else if levels.stop.is_limit() {
-        let name = &job.model.properties()[hazard].name;
-        levels.stop = Stop::Fault(format!(
-            "the vertical scan met a step that breaks {name}, but a limit ended the search for its shortest trace"
-        ));
     }
     Ok(levels)
 }

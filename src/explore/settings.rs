@@ -45,6 +45,8 @@ pub struct Settings {
     pub limits: Limits,
     /// A vertical scan has no state tree of its own, and makes one only if it must.
     pub wants_tree: bool,
+    /// An accident ends only its own run, so that every property is judged.
+    pub keep_going: bool,
     pub progress: Option<Progress>,
 }
 
@@ -55,6 +57,7 @@ impl Default for Settings {
             threads: crate::kernel::parallel::cores(),
             limits: Limits { memory: super::budget::default_memory(), ..Limits::default() },
             wants_tree: true,
+            keep_going: false,
             progress: None,
         }
     }

@@ -281,7 +281,8 @@ impl Digger<'_> {
             return Err(Halt::Overflow(overflow));
         }
         self.flagged.extend(self.found.flags.iter().map(|flag| flag.property));
-        if self.found.flags.iter().any(|flag| shared.job.is_safety(flag.property)) {
+        let has_accident = self.found.flags.iter().any(|flag| shared.job.is_safety(flag.property));
+        if has_accident && !shared.job.settings.keep_going {
             return Err(Stop::Unsafe.into());
         }
         shared.budget.check()?;

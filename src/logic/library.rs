@@ -26,5 +26,4 @@ pub const DRIVERS: &str = "library/drivers.props";
 pub const HAZARDS: &str = "library/hazards.props";
 
 /// The named trains of release 9c8c98a, on which its checkpoints are resumed.
-pub const FIRST_EDITION_TRAINS: &str =
-    include_str!("../../properties/library/edition1/trains.props");
+pub const FIRST_EDITION_TRAINS: &str = include_str!("../prove/first_edition/library/trains.props");

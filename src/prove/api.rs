@@ -33,6 +33,7 @@ pub struct Options {
     threads: Option<usize>,
     max_states: Option<u64>,
     max_time: Option<Duration>,
+    keep_going: bool,
     station: station::Options,
 }
 
@@ -53,6 +54,12 @@ impl Options {
     #[must_use]
     pub fn max_time(self, time: Duration) -> Self {
         Self { max_time: Some(time), ..self }
+    }
+
+    /// Whether to judge every property. An accident then ends only its own run, not the proof.
+    #[must_use]
+    pub fn keep_going(self, keep_going: bool) -> Self {
+        Self { keep_going, ..self }
     }
 
     /// For a station: the most trains in it at one time, from 1 to 16.
@@ -118,7 +125,7 @@ impl Options {
 /// Station options that do not fit the model, such as an unknown route, explore nothing: the verdict
 /// is [`Verdict::Inconclusive`], and the proof's text and JSON give the cause.
 pub fn prove<'a>(model: &'a Model, options: &Options) -> Proof<'a> {
-    let mut settings = Settings::default();
+    let mut settings = Settings { keep_going: options.keep_going, ..Settings::default() };
     settings.threads = options.threads.unwrap_or(settings.threads);
     settings.limits.states = options.max_states;
     settings.limits.deadline = options.max_time.and_then(|time| Instant::now().checked_add(time));

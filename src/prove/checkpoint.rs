@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::checkpoint_file::{Head, Saved};
-use crate::explore::{Checkpoints, Descent, Scan, Snapshot};
+use crate::explore::{Checkpoints, Descent, Scan, Settings, Snapshot};
 use crate::kernel::source::{Error, Result};
 use crate::logic::load::Loaded;
 use crate::output::{DRAFT_PREFIX, write_file};
@@ -43,11 +43,11 @@ impl<'a> CheckpointFolder<'a> {
     pub fn open(
         saving: &Saving,
         loaded: &Loaded,
-        scan: Scan,
+        settings: &Settings,
         note: &dyn Fn(&str),
         warn: &'a dyn Fn(&Error),
     ) -> Result<(Self, Option<Saved>)> {
-        let file = file_at(&saving.place)?;
+        let (file, scan) = (file_at(&saving.place)?, settings.scan);
         let found = match std::fs::read(&file) {
             Ok(_) if saving.is_forced && !saving.resumes => None,
             Ok(bytes) => Some(Saved::read(&bytes, loaded).map_err(|cause| {
@@ -57,6 +57,13 @@ impl<'a> CheckpointFolder<'a> {
             Err(_) if !file.exists() => None,
             Err(cause) => return Err(Error::io("read", &file, &cause)),
         };
+        if saving.resumes
+            && !settings.keep_going
+            && found.as_ref().is_some_and(|saved| saved.has_accident(loaded))
+        {
+            let cause = "it has gone on after an accident; resume it with --keep-going";
+            return Err(Error::io("use the checkpoint", &file, &cause));
+        }
         // A run that was killed while saving leaves its draft behind.
         for entry in file.parent().into_iter().flat_map(std::fs::read_dir).flatten().flatten() {
             if entry.file_name().to_string_lossy().starts_with(DRAFT_PREFIX) {
@@ -86,7 +93,7 @@ impl<'a> CheckpointFolder<'a> {
             }
             (None, false) => {}
         }
-        let resumed = found.filter(|_| saving.resumes);
+        let resumed = if saving.resumes { found } else { None };
         let earlier = resumed.as_ref().and_then(|saved| saved.earlier.as_ref());
         let started = Instant::now();
         let folder = Self {
@@ -127,7 +134,9 @@ impl Checkpoints for CheckpointFolder<'_> {
         let failure = made
             .and_then(|()| write_file(&self.file, |out| self.head.write(out, snapshot, descent)))
             .err();
-        failure.iter().filter(|_| self.failure.is_none()).for_each(self.warn);
+        if let (Some(first), None) = (&failure, &self.failure) {
+            (self.warn)(first);
+        }
         self.failure = failure;
         let usual =
             (self.started.elapsed() / 4).clamp(Duration::from_secs(1), Duration::from_secs(300));

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::fingerprint::{Fingerprint, fingerprint};
+use super::first_edition;
 use crate::explore::binary;
 use crate::explore::engine::Layout;
 use crate::explore::{Descent, Findings, Ledger, ListedDescent, Snapshot, Work};
@@ -14,7 +15,6 @@ use crate::kernel::certificate::EDITION;
 use crate::kernel::certificate::nets::FlatNets;
 use crate::kernel::model::{Model, StateTree};
 use crate::logic::load::Loaded;
-use crate::logic::station::first_edition;
 use crate::verifier::{options_from, options_to};
 
 const MAGIC: &[u8] = b"railproof checkpoint\n";
@@ -101,10 +101,8 @@ fn first_nets(held: &Fingerprint, loaded: &Loaded) -> Result<Option<EarlierNets>
     if *held == fingerprint(&loaded.files, loaded.model.system(), "") {
         return Ok(None);
     }
-    let station = loaded.station.as_ref().ok_or(OF_OTHER_INPUTS)?;
-    let first =
-        first_edition::system(station, &loaded.request.station).ok().map(|made| made.system);
-    let first = first.filter(|system| *held == fingerprint(&loaded.files, Some(system), ""));
+    let first = first_edition::system(loaded)
+        .filter(|system| *held == fingerprint(&loaded.files, Some(system), ""));
     Ok(Some(EarlierNets { edition: 1, model: Model::Functional(first.ok_or(OF_OTHER_INPUTS)?) }))
 }
 
@@ -115,6 +113,11 @@ pub struct Saved {
 }
 
 impl Saved {
+    pub fn has_accident(&self, loaded: &Loaded) -> bool {
+        let model = self.earlier.as_ref().map_or(&loaded.model, |earlier| &earlier.model);
+        self.work.snapshot.ledger.first_unsafe(model).is_some()
+    }
+
     /// Reads a checkpoint, or says why it cannot be used.
     pub fn read(bytes: &[u8], loaded: &Loaded) -> Result<Self, String> {
         let (version, rest) = bytes

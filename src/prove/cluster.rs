@@ -11,9 +11,21 @@ use crate::kernel::model::{Model, Stop, Verdict};
 use crate::kernel::source::{Error, Result};
 use crate::logic::load::Loaded;
 
-pub fn member(loaded: &Loaded, hosts: Vec<String>, rank: usize, wait: Duration) -> Member {
+pub fn member(
+    loaded: &Loaded,
+    settings: &Settings,
+    hosts: Vec<String>,
+    rank: usize,
+    wait: Duration,
+) -> Member {
     // Packed states travel as they lie in memory, so the byte order must match too.
-    let setting = format!("{} {:?} {}", env!("CARGO_PKG_VERSION"), 1u16.to_ne_bytes(), hosts.len());
+    let setting = format!(
+        "{} {:?} {} {}",
+        crate::verifier::BUILD,
+        1u16.to_ne_bytes(),
+        hosts.len(),
+        settings.keep_going
+    );
     let fingerprint = fingerprint(&loaded.files, loaded.model.system(), &setting);
     Member { hosts, rank, fingerprint, wait }
 }

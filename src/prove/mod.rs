@@ -6,6 +6,7 @@ mod checkpoint;
 pub mod checkpoint_file;
 mod cluster;
 mod fingerprint;
+mod first_edition;
 pub mod pairs;
 mod proof;
 
@@ -44,7 +45,7 @@ pub fn prove(
 ) -> Result<Proof> {
     let Way::Exploring { saving, cluster } = way else { return by_induction(loaded, settings) };
     let open = |saving| {
-        CheckpointFolder::open(saving, loaded, settings.scan, listener.note, listener.unwritten)
+        CheckpointFolder::open(saving, loaded, settings, listener.note, listener.unwritten)
     };
     let (mut folder, saved) = saving.as_ref().map(open).transpose()?.unzip();
     let (work, earlier) = saved.flatten().map(|saved| (saved.work, saved.earlier)).unzip();

@@ -37,7 +37,7 @@ impl Plan {
         let count = grouped(names.len() as u64);
         let prove = |(index, name): (usize, String)| {
             // A certificate must show the model of every part, also of one that was never explored.
-            if let Some(stop) = settings.limits.check(0).err().filter(|_| !keeps_evidence) {
+            if !keeps_evidence && let Err(stop) = settings.limits.check(0) {
                 return Ok(unexplored(name, stop));
             }
             let model = Model::Functional(self.parts.generate(index)?.1);
@@ -47,7 +47,7 @@ impl Plan {
                 progress(&format!("{done} of {count} parts proved: {name}"));
             }
             let mut part = Part::without_evidence(name, &model, &proof.outcome);
-            if let Some(system) = model.system().filter(|_| keeps_evidence) {
+            if keeps_evidence && let Some(system) = model.system() {
                 part.tree = proof.tree.bytes().flatten().copied().collect();
                 part.packed_nets = FlatNets::of(system).packed();
             }

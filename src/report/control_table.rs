@@ -144,7 +144,7 @@ pub fn document(Planned { table, layout, notes }: &Planned) -> Document {
         blocks.extend([Block::Heading(heading.to_owned()), Block::Table(table)]);
     }
     let title = format!("Control table of {}", table.station);
-    let footer = format!("{title}, by railproof {}", env!("CARGO_PKG_VERSION"));
+    let footer = format!("{title}, by railproof {}", crate::verifier::BUILD);
     Document { title, footer, landscape: true, blocks }
 }
 

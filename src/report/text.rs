@@ -9,6 +9,7 @@ pub use crate::verifier::numbers::{counted, grouped};
 
 /// Longer lists are cut short here. The JSON and the certificate hold them whole.
 const LISTED: usize = 30;
+const NAMED_IN_A_HEADLINE: usize = 6;
 const TRACES_SHOWN: usize = 3;
 
 /// What `prove` prints: the verdict, the evidence, then the details.
@@ -32,6 +33,9 @@ pub fn proof(model: &Model, outcome: &Outcome, scans: &[ScanCost]) -> String {
             "Every step out of {} of these states was judged, and none broke a safety property.",
             grouped(counts.expanded)
         ));
+    }
+    if outcome.verdict() == Verdict::Unsafe && outcome.stop != Stop::Unsafe {
+        lines.push(kept_going(model, outcome));
     }
     if let Stop::Unbounded { prefix, pump, .. } = &outcome.stop {
         let names = |steps: &[u32]| {
@@ -57,6 +61,18 @@ pub fn proof(model: &Model, outcome: &Outcome, scans: &[ScanCost]) -> String {
     lines.join("\n") + "\n"
 }
 
+/// What became of the other properties, where an accident did not end the proof.
+pub fn kept_going(model: &Model, outcome: &Outcome) -> String {
+    if outcome.properties.iter().any(|own| own.result == Judgement::Unknown) {
+        let reason = stop_reason(model, &outcome.stop);
+        format!("Some properties are left open, so there may be other hazards: {reason}.")
+    } else {
+        "Every property was judged. No run goes on past its own accident, so one that holds does \
+         so on every run up to its first accident."
+            .to_owned()
+    }
+}
+
 /// The depth, if the scans measured it.
 pub fn depth(outcome: &Outcome, scans: &[ScanCost]) -> Option<u64> {
     (scans.is_empty() || scans.iter().any(|cost| cost.knows_depth)).then_some(outcome.counts.depth)
@@ -78,7 +94,11 @@ pub fn headline(model: &Model, outcome: &Outcome) -> String {
         Verdict::Unsafe => {
             let hazards = failures.iter().filter(|result| result.kind == PropertyKind::Safety);
             let names: Vec<_> = hazards.map(|result| result.name.as_str()).collect();
-            format!("{} {}", names.join(" and "), if names.len() == 1 { "fails" } else { "fail" })
+            match names.len() {
+                1 => format!("{} fails", names[0]),
+                ..=NAMED_IN_A_HEADLINE => format!("{} fail", names.join(" and ")),
+                count => format!("{} and {} other safety properties fail", names[0], count - 1),
+            }
         }
         Verdict::Findings if failures.is_empty() => {
             "every property holds, but the proof covers only a part".to_owned()

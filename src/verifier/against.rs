@@ -76,10 +76,13 @@ impl Verification {
             // A file with the name of an input must be that input, and not just any of them.
             let mut namesakes =
                 self.vouched.iter().filter(|(name, _)| Some(&*base_name(name)) == path.file_name());
-            let only = namesakes.next().filter(|_| namesakes.next().is_none());
+            let only = match (namesakes.next(), namesakes.next()) {
+                (first, None) => first,
+                (_, Some(_)) => None,
+            };
             files.push((path.to_owned(), only.map(|(name, _)| name.clone())));
             self.vouched.contains(&(scope.model.clone(), hash)).then(|| path.to_owned())
-        } else if scope.station.is_some() {
+        } else if scope.options.is_some() {
             let inside = |(name, _): &(String, String)| {
                 Some((
                     path.join(Path::new(name).strip_prefix(&scope.model).ok()?),
@@ -98,7 +101,7 @@ impl Verification {
         // Loading finds what the model includes, and any file that would now be read as well.
         if let Some(model) = model {
             let station =
-                scope.station.as_ref().map(super::options_from).transpose()?.unwrap_or_default();
+                scope.options.as_ref().map(super::options_from).transpose()?.unwrap_or_default();
             match Subject::load(
                 Files::on_disk(),
                 &Request { model, properties: None, station },

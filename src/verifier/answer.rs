@@ -72,6 +72,11 @@ impl Verification {
     pub fn text(&self, matches: &Matches) -> String {
         let result = self.result().0;
         let mut lines = vec![match &self.confirmed {
+            Some(manifest) if self.faults.is_empty() && self.is_partial() => format!(
+                "{result}: a new proof is due. The inputs are not vouched for; \
+                 only the stored nets are confirmed to give the verdict {}",
+                manifest.results.verdict
+            ),
             Some(manifest) if self.faults.is_empty() => format!(
                 "{result}: the certificate is right, and its verdict is {}",
                 manifest.results.verdict
@@ -102,7 +107,9 @@ impl Verification {
                 "signed", signature.key, signature.file
             )
         }));
-        if let Some(manifest) = self.confirmed.as_ref().filter(|_| self.faults.is_empty()) {
+        if let Some(manifest) = &self.confirmed
+            && self.faults.is_empty()
+        {
             self.describe(manifest, matches, &mut lines);
         }
         lines.extend(self.notes.iter().map(|note| format!("\nNote: {note}")));

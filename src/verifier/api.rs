@@ -20,8 +20,10 @@ pub struct Verification(verifier::Verification);
 impl Verification {
     /// The certificate's verdict, if all of it was confirmed for its input files.
     pub fn verdict(&self) -> Option<Verdict> {
-        let whole = self.0.faults.is_empty() && !self.0.is_partial();
-        self.0.confirmed.as_ref().filter(|_| whole).map(|manifest| manifest.results.verdict)
+        if !self.0.faults.is_empty() || self.0.is_partial() {
+            return None;
+        }
+        self.0.confirmed.as_ref().map(|manifest| manifest.results.verdict)
     }
 
     /// What is wrong with the certificate, in words.

@@ -78,7 +78,7 @@ impl Args {
 }
 
 #[derive(Parser)]
-#[command(name = "railproof-verify", version)]
+#[command(name = "railproof-verify", version = super::BUILD)]
 #[command(about = "Re-checks a railproof certificate, with none of the code that made the proof")]
 struct Alone {
     #[command(flatten)]

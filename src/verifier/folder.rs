@@ -81,7 +81,7 @@ impl Folder {
     pub fn open(given: &Path) -> Result<Self, Unreadable> {
         let mut disk = Files::on_disk();
         let names_the_manifest = given.ends_with(MANIFEST_FILE) && disk.is_file(given);
-        let path = given.parent().filter(|_| names_the_manifest).unwrap_or(given);
+        let path = if names_the_manifest { given.parent().unwrap_or(given) } else { given };
         if !disk.is_file(&path.join(MANIFEST_FILE)) {
             let lacks = match disk.is_folder(path) {
                 true => format!("holds no {MANIFEST_FILE}"),
@@ -161,7 +161,9 @@ fn is_litter(name: &str) -> bool {
 fn read_manifest(bytes: &[u8], folder: &Path) -> Result<(Manifest, Value), Unreadable> {
     let json = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
     let written: Value = serde_json::from_slice(json).map_err(malformed)?;
-    match written["format_version"].as_u64().filter(|_| written["format"] == FORMAT) {
+    let version =
+        if written["format"] == FORMAT { written["format_version"].as_u64() } else { None };
+    match version {
         None | Some(0) => return Err(malformed("it does not name its format and version")),
         Some(version) if version > FORMAT_VERSION.into() => {
             return Err(Unreadable::Refused(Error::new(format!(
@@ -173,11 +175,8 @@ fn read_manifest(bytes: &[u8], folder: &Path) -> Result<(Manifest, Value), Unrea
         Some(_) => {}
     }
     let manifest: Manifest = serde_json::from_slice(json).map_err(malformed)?;
-    if manifest.edition == 0 || manifest.scope.by_pairs == manifest.parts.is_empty() {
-        return Err(malformed("its edition or its list of parts cannot be right"));
-    }
-    if manifest.format_version == 1 && manifest.edition > 1 {
-        return Err(malformed("format version 1 has only edition 1"));
+    if manifest.scope.by_pairs == manifest.parts.is_empty() {
+        return Err(malformed("its list of parts cannot be right"));
     }
     let leaves =
         |part| ["", ".", ".."].contains(&part) || cfg!(windows) && part.contains(['\\', ':']);

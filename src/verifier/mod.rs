@@ -7,10 +7,12 @@ mod against;
 mod answer;
 pub mod api;
 pub mod command;
+mod editions;
 pub mod folder;
 pub mod inputs;
 pub mod numbers;
 pub mod reports;
+mod routes;
 pub mod signatures;
 mod signers;
 mod subject;
@@ -19,7 +21,11 @@ mod traces;
 mod verify;
 
 pub use folder::{Folder, sha256};
+pub use routes::route_conditions;
 pub use signers::Signers;
 pub use subject::{Subject, options_from, options_to, proved_model};
 pub use traces::trace_file;
 pub use verify::{Verification, verify};
+
+/// The release, its commit and a hash of its sources, as `build.rs` words them.
+pub const BUILD: &str = env!("RAILPROOF_BUILD");

@@ -7,6 +7,9 @@ use super::folder::{GIT_FILE, sha256};
 use crate::kernel::certificate::{Certificate, HTML_FILE, INPUTS_FOLDER, PDF_FILE, STATES_FILE};
 use crate::verifier::numbers::counted;
 
+/// Takes the place of the verdict in the report of an earlier edition's nets.
+pub const NEW_PROOF_DUE: &str = "NEW PROOF DUE";
+
 const SEAL: &str = "railproof seal ";
 const HASH_LENGTH: usize = 64;
 
@@ -36,9 +39,12 @@ pub fn faults(certificate: &Certificate) -> Vec<String> {
     let digest = evidence_digest(&certificate.written);
     let fault = |name: &str| {
         let report = certificate.file(name).unwrap_or_default();
-        let cause = (name == HTML_FILE).then(|| contradiction(certificate, report)).flatten();
-        let cause =
-            cause.or_else(|| broken_seal(report, &digest).filter(|_| are_sealed(certificate)));
+        let cause = if name == HTML_FILE { contradiction(certificate, report) } else { None };
+        let cause = if cause.is_none() && are_sealed(certificate) {
+            broken_seal(report, &digest)
+        } else {
+            cause
+        };
         cause.map(|cause| {
             format!("{name} is not the one that these inputs and results give: {cause}")
         })
@@ -67,7 +73,9 @@ fn contradiction(certificate: &Certificate, page: &[u8]) -> Option<String> {
     let (page, manifest) = (String::from_utf8_lossy(page), &certificate.manifest);
     let headline = page.split_once("<strong>").map_or("", |(_, rest)| rest);
     let verdict = manifest.results.verdict.to_string();
-    if !headline.starts_with(&format!("{}:", verdict.to_uppercase())) {
+    let opening =
+        if manifest.resumed_earlier_nets { NEW_PROOF_DUE } else { &verdict.to_uppercase() };
+    if !headline.starts_with(&format!("{opening}:")) {
         return Some(format!("it does not open with the verdict, which is {verdict}"));
     }
     if are_sealed(certificate) {

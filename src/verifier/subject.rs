@@ -48,7 +48,7 @@ impl Subject {
         let request = Request {
             model: (&scope.model).into(),
             properties: scope.properties.as_ref().map(Into::into),
-            station: scope.station.as_ref().map(options_from).transpose()?.unwrap_or_default(),
+            station: scope.options.as_ref().map(options_from).transpose()?.unwrap_or_default(),
         };
         Self::load(copies, &request, scope.by_pairs)
     }

@@ -40,7 +40,7 @@ pub fn trace_file(manifest: &Manifest, entry: &PropertyEntry, captions: &[String
     let header = Header {
         certificate: Some("..".to_owned()),
         part: entry.part.clone(),
-        options: manifest.scope.station.clone().unwrap_or_default(),
+        options: manifest.scope.options.clone().unwrap_or_default(),
         shows: Some(entry.name.clone()),
         loops_to: entry.loops_to,
         ..Header::default()

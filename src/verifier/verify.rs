@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use super::folder::{Change, GIT_FILE, Unreadable};
 use super::signatures::{self, Signature};
-use super::{Folder, Signers, Subject, inputs, reports, traces};
+use super::{Folder, Signers, Subject, editions, inputs, reports, route_conditions, traces};
 use crate::kernel::certificate::{
     EDITION, HTML_FILE, INPUTS_FOLDER, MANIFEST_FILE, Manifest, PDF_FILE, nets,
 };
-use crate::kernel::check::{self, Checking};
+use crate::kernel::check::{self, Checking, Given};
 use crate::kernel::model::Model;
 use crate::kernel::parallel;
 use crate::kernel::source::{Error, Result};
@@ -136,11 +136,19 @@ impl Verification {
             },
             _ => None,
         };
-        self.kernel = self.standing(check::certificate(folder, net, checking).err());
-        let is_current = folder.manifest.edition == EDITION;
+        let flaw =
+            check::certificate(folder, &Given { net, watched: &route_conditions }, checking).err();
+        self.kernel = self.standing(flaw.map(|flaw| flaw.to_string()));
+        if let Some(fault) = editions::anachronism(folder) {
+            self.translation = self.standing([fault]);
+            return;
+        }
+        // A later release may also refuse inputs that an earlier one read.
+        let is_excused = folder.manifest.edition < EDITION
+            && (subject.is_err() || editions::shapes_the_nets(folder));
         let translated = subject.and_then(|subject| gives_the_nets(folder, &subject, checking));
         self.translation = match translated {
-            Err(_) if !is_current => Standing::Superseded,
+            Err(_) if is_excused => Standing::Superseded,
             translated => self.standing(translated.err()),
         };
     }
@@ -174,7 +182,8 @@ impl Verification {
             self.notes.push(
                 "A new proof is due. This release makes other nets or trains from the inputs, so \
                  the results are confirmed only for the nets under generated/, under the \
-                 postulates that they state."
+                 postulates that they state. Nothing ties the files under inputs/ to those \
+                 nets, whatever the reports and the signatures say of them."
                     .to_owned(),
             );
         } else if manifest.edition < EDITION && !manifest.reading.is_empty() {
@@ -197,7 +206,7 @@ fn gives_the_nets(folder: &Folder, subject: &Subject, checking: &Checking<'_>) -
     if let Some((idle, _)) = manifest.inputs().find(|(name, _)| !read.contains(Path::new(name))) {
         return Err(format!("{idle} is listed as an input, but the proof does not use it"));
     }
-    if manifest.scope.station.is_some() != subject.station().is_some() {
+    if manifest.scope.options.is_some() != subject.station().is_some() {
         return Err("the scope is wrong about whether the model is a station".to_owned());
     }
     if !subject.part_names().iter().eq(manifest.parts.iter().map(|part| &part.name)) {

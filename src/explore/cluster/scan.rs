@@ -172,7 +172,7 @@ impl Part<'_> {
             successors.push(words);
         }
         let tally = Tally::sum(tallies);
-        snapshot.ledger.refuse_if_unsafe(self.job.model, &tally)?;
+        snapshot.ledger.note_accidents(self.job, &tally)?;
 
         let first_new = self.next.len();
         let stored = self.store(successors, window).map(|origins| ((), vec![origins]));

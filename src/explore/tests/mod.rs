@@ -1,6 +1,7 @@
 //! The engine and the scans held against a plain search with the plain interpreter.
 
 mod checker;
+mod keep_going;
 pub mod random;
 
 use indexmap::IndexSet;
@@ -15,6 +16,10 @@ const MOST_STATES: usize = 1500;
 
 /// A breadth-first search to its first unsafe step. `None` if the model is too large.
 fn plain_search(model: &Model) -> Option<(Outcome, StateTree, IndexSet<State>)> {
+    search(model, false)
+}
+
+fn search(model: &Model, keep_going: bool) -> Option<(Outcome, StateTree, IndexSet<State>)> {
     let interpreter = Interpreter::new(model);
     let initial = interpreter.initial_step();
     let Snapshot { mut ledger, mut tree } = Snapshot::initial(model, &initial);
@@ -26,10 +31,8 @@ fn plain_search(model: &Model) -> Option<(Outcome, StateTree, IndexSet<State>)> 
         .flat_map(|system| system.transitions())
         .map(|(id, _)| id)
         .collect();
-    while let Some(state) = states
-        .get_index(tree.expanded() as usize)
-        .filter(|_| ledger.first_unsafe(model).is_none())
-        .cloned()
+    while let Some(state) = states.get_index(tree.expanded() as usize).cloned()
+        && (keep_going || ledger.first_unsafe(model).is_none())
     {
         if ledger.counts.expanded == ledger.level_start.states {
             ledger.level_start = ledger.counts;
@@ -60,7 +63,13 @@ fn plain_search(model: &Model) -> Option<(Outcome, StateTree, IndexSet<State>)> 
             return None;
         }
     }
-    let stop = if states.is_empty() { Stop::NothingExplored } else { Stop::Complete };
+    let stop = if states.is_empty() {
+        Stop::NothingExplored
+    } else if !keep_going && ledger.first_unsafe(model).is_some() {
+        Stop::Unsafe
+    } else {
+        Stop::Complete
+    };
     let (outcome, tree) = Snapshot { ledger, tree }.conclude(model, stop);
     Some((outcome, tree, states))
 }
@@ -71,6 +80,7 @@ fn settings(scan: Scan, threads: usize, states: Option<u64>) -> Settings {
         threads,
         limits: Limits { states, ..Limits::default() },
         wants_tree: true,
+        keep_going: false,
         progress: None,
     }
 }

@@ -6,14 +6,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::{INDUCTION_FILE, INPUTS_FOLDER, PropertyEntry, Results, STATES_FILE};
-use crate::kernel::model::{Condition, Model};
+use crate::kernel::model::Condition;
 
 pub const FORMAT: &str = "railproof certificate";
 
 /// The version that this release writes, and the newest that it reads.
 pub const FORMAT_VERSION: u32 = 2;
 
-/// Counts the changes to the nets, trains and `reading` that the same inputs give. Raise it with any
+/// Counts the changes to the nets, properties and `reading` that the same inputs give. Raise it with any
 /// such change, so that `verify` no longer expects those of earlier certificates to match.
 pub const EDITION: u32 = 2;
 
@@ -39,7 +39,14 @@ pub struct Manifest {
     pub format: String,
     pub format_version: u32,
     pub tool_version: String,
+    /// The [`EDITION`] of the release that wrote it. The first releases did not say.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tool_edition: Option<u32>,
+    /// That of the nets.
     pub edition: u32,
+    /// The nets are those of a checkpoint that an earlier edition began.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub resumed_earlier_nets: bool,
     #[serde(default, skip_serializing_if = "Method::is_exploration")]
     pub method: Method,
     #[serde(flatten)]
@@ -48,13 +55,13 @@ pub struct Manifest {
     /// What the proof leaves out, in words.
     pub omissions: Vec<String>,
     pub scope: Scope,
-    /// For a station: what was read from which file, and what was passed over, in words.
+    /// What was read from which file, and what was passed over, in words.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub reading: Vec<String>,
     pub rechecked: Vec<String>,
-    /// For a station that was explored to the end: the largest sets of routes set in one state.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub routes_set_together: Option<Vec<Vec<String>>>,
+    /// After a complete exploration: the largest sets of [`NamedConditions`] that hold in one state.
+    #[serde(rename = "routes_set_together", default, skip_serializing_if = "Option::is_none")]
+    pub held_together: Option<Vec<Vec<String>>>,
     /// Empty unless the proof is by pairs.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub parts: Vec<PartEntry>,
@@ -92,8 +99,9 @@ impl Method {
 pub struct Scope {
     pub model: String,
     pub properties: Option<String>,
-    /// The options of a station's proof.
-    pub station: Option<Map<String, Value>>,
+    /// The options with which the nets were generated, if they were.
+    #[serde(rename = "station")]
+    pub options: Option<Map<String, Value>>,
     pub by_pairs: bool,
 }
 
@@ -107,25 +115,24 @@ pub struct PartEntry {
     pub packed: [usize; 2],
 }
 
-/// The name of each route that a model holds, and the condition under which it is set.
-pub fn route_conditions(model: &Model) -> (Vec<&str>, Vec<Condition>) {
-    let graphs = model.system().into_iter().flat_map(|system| system.graphs.iter().enumerate());
-    let routes = graphs.filter_map(|(graph, own)| {
-        Some((own.name.strip_prefix("Route.")?, Condition::At { graph, place: 0 }.negated()))
-    });
-    routes.unzip()
+/// Conditions on a state, each under the name at its position.
+pub struct NamedConditions {
+    pub names: Vec<String>,
+    pub conditions: Vec<Condition>,
 }
 
-/// Of some sets of routes, those that no other holds, by name: the largest first.
-pub fn largest_sets(mut sets: Vec<Vec<usize>>, names: &[&str]) -> Vec<Vec<String>> {
-    sets.sort_by(|one, other| other.len().cmp(&one.len()).then(one.cmp(other)));
-    let mut largest: Vec<Vec<usize>> = Vec::new();
-    for set in sets {
-        if !largest.iter().any(|larger| set.iter().all(|route| larger.contains(route))) {
-            largest.push(set);
+impl NamedConditions {
+    /// Of some sets of these, those that no other holds, by name: the largest first.
+    pub fn largest_sets(&self, mut sets: Vec<Vec<usize>>) -> Vec<Vec<String>> {
+        sets.sort_by(|one, other| other.len().cmp(&one.len()).then(one.cmp(other)));
+        let mut largest: Vec<Vec<usize>> = Vec::new();
+        for set in sets {
+            if !largest.iter().any(|larger| set.iter().all(|own| larger.contains(own))) {
+                largest.push(set);
+            }
         }
+        largest.iter().map(|set| set.iter().map(|&own| self.names[own].clone()).collect()).collect()
     }
-    largest.iter().map(|set| set.iter().map(|&route| names[route].to_owned()).collect()).collect()
 }
 
 impl Manifest {
@@ -138,7 +145,9 @@ impl Manifest {
         Self {
             format: FORMAT.to_owned(),
             format_version: FORMAT_VERSION,
-            tool_version: env!("CARGO_PKG_VERSION").to_owned(),
+            tool_version: String::new(),
+            tool_edition: Some(EDITION),
+            resumed_earlier_nets: false,
             edition: EDITION,
             method: Method::Exploration,
             results,
@@ -147,7 +156,7 @@ impl Manifest {
             scope,
             reading: Vec::new(),
             rechecked: RECHECKED.map(str::to_owned).to_vec(),
-            routes_set_together: None,
+            held_together: None,
             parts: Vec::new(),
             files: BTreeMap::new(),
         }

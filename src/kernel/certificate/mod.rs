@@ -12,8 +12,7 @@ use std::sync::Arc;
 use serde_json::Value;
 
 pub use manifest::{
-    EDITION, FORMAT, FORMAT_VERSION, Manifest, Method, PartEntry, Scope, largest_sets,
-    route_conditions,
+    EDITION, FORMAT, FORMAT_VERSION, Manifest, Method, NamedConditions, PartEntry, Scope,
 };
 pub use parts::{Part, Summary};
 pub use results::{PropertyEntry, Results, postulates};
@@ -50,7 +49,7 @@ impl Certificate {
             return Err(Error::new("this proof is by induction, so it has no tree of states"));
         }
         let proofs = self.manifest.proofs();
-        let encoded = trees::split(self.file(STATES_FILE)?, &proofs).map_err(Error::new)?;
-        trees::decode(encoded[proof], proofs[proof]).map_err(Error::new)
+        let encoded = trees::split(self.file(STATES_FILE)?, &proofs)?;
+        Ok(trees::decode(encoded[proof], proofs[proof])?)
     }
 }

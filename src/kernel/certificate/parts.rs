@@ -68,9 +68,14 @@ impl Summary {
             _ => PropertyEntry { trace: None, loops_to: None, ..entry.clone() },
         });
         let with = |verdict| parts.iter().map(|part| &part.results).find(|r| r.verdict == verdict);
-        let (verdict, stop) = with(Verdict::Unsafe)
-            .or_else(|| with(Verdict::Inconclusive))
+        let worst_part = with(Verdict::Unsafe).or_else(|| with(Verdict::Inconclusive));
+        let (verdict, mut stop) = worst_part
             .map_or((Verdict::Findings, Stop::Complete), |part| (part.verdict, part.stop.clone()));
+        // An unsafe part that kept going may be complete where another is not.
+        if verdict == Verdict::Unsafe && stop == Stop::Complete {
+            let mut stops = parts.iter().map(|part| &part.results.stop);
+            stop = stops.find(|&own| *own != Stop::Complete).cloned().unwrap_or(stop);
+        }
         let (properties, never_fired, never_reached) = (properties.collect(), None, None);
         let postulates: IndexSet<&String> =
             parts.iter().flat_map(|part| &part.postulates).collect();

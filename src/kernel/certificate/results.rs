@@ -65,7 +65,7 @@ impl Results {
             name: found.name.clone(),
             kind: found.kind,
             result: found.result,
-            says: property.says.clone().filter(|_| found.result == Judgement::Fails),
+            says: if found.result == Judgement::Fails { property.says.clone() } else { None },
             part: None,
             trace: found.trace.as_ref().map(|trace| trace.steps.iter().map(step).collect()),
             loops_to: found.trace.as_ref().and_then(|trace| trace.loops_to),

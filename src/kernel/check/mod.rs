@@ -1,5 +1,5 @@
 //! The checker. With the plain interpreter alone it works out what the manifest ought to say, and
-//! then compares. A fault is a sentence that says what is wrong.
+//! then compares.
 
 mod packing;
 mod proof;
@@ -20,12 +20,13 @@ pub use states::States;
 
 use crate::kernel::certificate::nets::FlatNets;
 use crate::kernel::certificate::{
-    Certificate, INDUCTION_FILE, MANIFEST_FILE, Manifest, Method, Part, PartEntry, Results,
-    STATES_FILE, Summary, largest_sets, postulates, route_conditions, trees,
+    Certificate, INDUCTION_FILE, Manifest, Method, NamedConditions, Part, PartEntry, Results,
+    STATES_FILE, Summary, postulates, trees,
 };
+use crate::kernel::flaw::Flaw;
 use crate::kernel::induction::{self, InductiveProof};
 use crate::kernel::interpreter::Moment;
-use crate::kernel::model::{Claim, Model, PlaceTransitionNet, State, Stop};
+use crate::kernel::model::{Claim, Model, PlaceTransitionNet, State, Stop, System};
 use crate::kernel::parallel;
 
 /// States that a thread takes at a time.
@@ -37,25 +38,29 @@ pub struct Checking<'a> {
     pub progress: &'a (dyn Fn(&str) + Sync),
 }
 
-/// Checks all that a certificate claims about the nets that it holds. The core language cannot
-/// write a place/transition net, so the caller reads that and gives it as `net`.
+/// What the kernel cannot take from a certificate by itself.
+pub struct Given<'a> {
+    /// The core language cannot write a place/transition net, so the caller reads it.
+    pub net: Option<&'a PlaceTransitionNet>,
+    /// The conditions that [`Manifest::held_together`] speaks of.
+    pub watched: &'a (dyn Fn(&System) -> NamedConditions + Sync),
+}
+
+/// Checks all that a certificate claims about the nets that it holds.
 pub fn certificate(
     certificate: &Certificate,
-    net: Option<&PlaceTransitionNet>,
+    given: &Given<'_>,
     checking: &Checking<'_>,
-) -> Result<(), String> {
-    let model = |proof: usize| {
-        let stored = FlatNets::stored(certificate, proof);
-        let read = stored.and_then(|stored| stored.map(|nets| nets.read()).transpose());
-        let read = read.map_err(|error| error.in_one_line())?;
-        let model = read.or_else(|| net.cloned().map(Model::PlaceTransition));
-        model.ok_or_else(|| "the certificate holds no nets that can be read".to_owned())
+) -> Result<(), Flaw> {
+    let model = |proof: usize| match FlatNets::stored(certificate, proof)? {
+        Some(nets) => Ok(nets.read()?),
+        None => given.net.cloned().map(Model::PlaceTransition).ok_or(Flaw::NoNets),
     };
     let found = match certificate.manifest.method {
         Method::Exploration if certificate.manifest.scope.by_pairs => {
             by_parts(certificate, &model, checking)?
         }
-        Method::Exploration => whole(certificate, &model(0)?, checking)?,
+        Method::Exploration => whole(certificate, &model(0)?, given, checking)?,
         Method::Induction => by_induction(certificate, &model(0)?, checking)?,
     };
     compare(certificate, found)
@@ -66,11 +71,12 @@ fn by_induction(
     certificate: &Certificate,
     model: &Model,
     checking: &Checking<'_>,
-) -> Result<Manifest, String> {
+) -> Result<Manifest, Flaw> {
     let claimed = &certificate.manifest;
-    let system = model.system().filter(|_| !claimed.scope.by_pairs);
-    let system = system.ok_or("induction proves only functional nets, and those whole")?;
-    let file = certificate.file(INDUCTION_FILE).map_err(|error| error.in_one_line())?;
+    let (Some(system), false) = (model.system(), claimed.scope.by_pairs) else {
+        return Err(Flaw::NotForInduction);
+    };
+    let file = certificate.file(INDUCTION_FILE)?;
     let proof = InductiveProof::unpacked(file)?;
     induction::check(system, &proof, checking)?;
     let outcome = induction::outcome(system, &proof, claimed.results.stop.clone());
@@ -83,8 +89,9 @@ fn by_induction(
 fn whole(
     certificate: &Certificate,
     model: &Model,
+    given: &Given<'_>,
     checking: &Checking<'_>,
-) -> Result<Manifest, String> {
+) -> Result<Manifest, Flaw> {
     let claimed = &certificate.manifest;
     let tree = trees::decode(encoded_trees(certificate)?[0], &claimed.results)?;
     let (outcome, states) = proof::outcome(model, &tree, &claimed.results, checking)?;
@@ -92,17 +99,18 @@ fn whole(
     let mut found =
         Manifest::new(scope, Results::new(model, &outcome), postulates(model), outcome.omissions);
     if let (Some(system), Some(_), Stop::Complete) =
-        (model.system(), &claimed.routes_set_together, outcome.stop)
+        (model.system(), &claimed.held_together, outcome.stop)
     {
-        let (names, routes) = route_conditions(model);
-        let set_in = |state: State| {
-            (0..routes.len())
-                .filter(|&at| Moment::of(&state).satisfies(system, &routes[at]))
+        let watched = (given.watched)(system);
+        let conditions = &watched.conditions;
+        let holding_in = |state: State| {
+            (0..conditions.len())
+                .filter(|&at| Moment::of(&state).satisfies(system, &conditions[at]))
                 .collect()
         };
         let sets: BTreeSet<Vec<usize>> =
-            (0..states.len()).map(|number| set_in(states.get(number))).collect();
-        found.routes_set_together = Some(largest_sets(sets.into_iter().collect(), &names));
+            (0..states.len()).map(|number| holding_in(states.get(number))).collect();
+        found.held_together = Some(watched.largest_sets(sets.into_iter().collect()));
     }
     Ok(found)
 }
@@ -112,16 +120,19 @@ pub fn temporal_values(
     model: &Model,
     states: &States,
     checking: &Checking<'_>,
-) -> Result<BTreeMap<usize, Vec<bool>>, String> {
+) -> Result<BTreeMap<usize, Vec<bool>>, Flaw> {
     let formulas = model.properties().iter().enumerate().filter_map(|(index, property)| {
         match &property.claim {
             Claim::Temporal(formula) => Some((index, formula)),
             _ => None,
         }
     });
-    let Some(system) = model.system().filter(|_| formulas.clone().next().is_some()) else {
+    let Some(system) = model.system() else {
         return Ok(BTreeMap::new());
     };
+    if formulas.clone().next().is_none() {
+        return Ok(BTreeMap::new());
+    }
     let walk = walk::Walker { model, states, wants_arcs: true }.walk(states.len(), checking)?;
     let graph = temporal::Graph::new(system, states, walk.arcs);
     Ok(formulas.map(|(index, formula)| (index, graph.satisfying(formula))).collect())
@@ -130,16 +141,16 @@ pub fn temporal_values(
 /// The manifest that a proof by pairs ought to have. `model` gives the model of a part.
 fn by_parts(
     certificate: &Certificate,
-    model: &(dyn Fn(usize) -> Result<Model, String> + Sync),
+    model: &(dyn Fn(usize) -> Result<Model, Flaw> + Sync),
     checking: &Checking<'_>,
-) -> Result<Manifest, String> {
+) -> Result<Manifest, Flaw> {
     let claimed = &certificate.manifest;
     let (encoded, done) = (encoded_trees(certificate)?, AtomicUsize::new(0));
     let alone = Checking {
         threads: (checking.threads / claimed.parts.len().max(1)).max(1),
         progress: &|_| {},
     };
-    let check = |index: usize, part: &PartEntry| -> Result<Part, String> {
+    let check = |index: usize, part: &PartEntry| -> Result<Part, Flaw> {
         let (model, tree) = (model(index)?, trees::decode(encoded[index], &part.results)?);
         let (outcome, _) = proof::outcome(&model, &tree, &part.results, &alone)?;
         let done = done.fetch_add(1, Ordering::Relaxed) + 1;
@@ -148,9 +159,10 @@ fn by_parts(
     };
     let found =
         parallel::map(checking.threads, claimed.parts.iter().enumerate(), |(index, part)| {
-            check(index, part).map_err(|fault| format!("in part {}: {fault}", part.name))
+            check(index, part)
+                .map_err(|flaw| Flaw::InPart { part: part.name.clone(), flaw: flaw.into() })
         });
-    let found = found.into_iter().collect::<Result<Vec<Part>, String>>()?;
+    let found = found.into_iter().collect::<Result<Vec<Part>, Flaw>>()?;
     let Summary { results, postulates } = Summary::of(&found);
     let entry = |(part, own): (&Part, &PartEntry)| PartEntry { packed: own.packed, ..part.entry() };
     let parts = found.iter().zip(&claimed.parts).map(entry).collect();
@@ -164,22 +176,39 @@ fn ranges(whole: Range<u32>, length: u32) -> impl Iterator<Item = Range<u32>> {
     whole.step_by(length as usize).map(move |start| start..end.min(start.saturating_add(length)))
 }
 
-fn encoded_trees(certificate: &Certificate) -> Result<Vec<&[u8]>, String> {
-    let file = certificate.file(STATES_FILE).map_err(|error| error.in_one_line())?;
+fn encoded_trees(certificate: &Certificate) -> Result<Vec<&[u8]>, Flaw> {
+    let file = certificate.file(STATES_FILE)?;
     trees::split(file, &certificate.manifest.proofs())
 }
 
-fn compare(certificate: &Certificate, found: Manifest) -> Result<(), String> {
+fn compare(certificate: &Certificate, found: Manifest) -> Result<(), Flaw> {
     // These say nothing of the proof.
-    let Manifest { format_version, tool_version, edition, reading, files, .. } =
-        certificate.manifest.clone();
-    let found = Manifest { format_version, tool_version, edition, reading, files, ..found };
-    let found = serde_json::to_value(found).map_err(|cause| cause.to_string())?;
+    let Manifest {
+        format_version,
+        tool_version,
+        tool_edition,
+        edition,
+        resumed_earlier_nets,
+        reading,
+        files,
+        ..
+    } = certificate.manifest.clone();
+    let found = Manifest {
+        format_version,
+        tool_version,
+        tool_edition,
+        edition,
+        resumed_earlier_nets,
+        reading,
+        files,
+        ..found
+    };
+    let found = serde_json::to_value(found).map_err(|cause| Flaw::Unreadable(cause.to_string()))?;
     difference("", &certificate.written, &found).map_or(Ok(()), Err)
 }
 
 /// The first place where what is written differs from what was found.
-fn difference(place: &str, written: &Value, found: &Value) -> Option<String> {
+fn difference(place: &str, written: &Value, found: &Value) -> Option<Flaw> {
     match (written, found) {
         _ if written == found => None,
         (Value::Object(said), Value::Object(wanted)) => {
@@ -196,9 +225,7 @@ fn difference(place: &str, written: &Value, found: &Value) -> Option<String> {
         }
         _ => {
             let (written, found) = (brief(written), brief(found));
-            Some(format!(
-                "for `{place}`, {MANIFEST_FILE} gives {written}, but the check finds {found}"
-            ))
+            Some(Flaw::Misstated { place: place.to_owned(), written, found })
         }
     }
 }

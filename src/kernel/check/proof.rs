@@ -5,6 +5,7 @@ use super::states::States;
 use super::temporal::Graph;
 use super::walk::{Walk, Walker};
 use crate::kernel::certificate::Results;
+use crate::kernel::flaw::{Flaw, TraceFlaw};
 use crate::kernel::interpreter::{Interpreter, Step};
 use crate::kernel::model::Judgement::{Fails, Holds, Unknown};
 use crate::kernel::model::{
@@ -18,20 +19,14 @@ pub fn outcome(
     tree: &StateTree,
     claimed: &Results,
     checking: &Checking<'_>,
-) -> Result<(Outcome, States), String> {
+) -> Result<(Outcome, States), Flaw> {
     let initial = Interpreter::new(model).initial_step();
     if tree.states() > 0 && !initial.stored {
-        return Err(
-            "the tree holds the initial state, though the initial step breaks a property".into()
-        );
+        return Err(Flaw::InitialStateStored);
     }
     let is_closed = tree.states() > 0 && tree.expanded() == tree.states();
     if claimed.stop == Stop::Complete && !is_closed {
-        return Err(format!(
-            "the exploration is said to be complete, but the tree lists the steps of {} of its {} states",
-            tree.expanded(),
-            tree.states()
-        ));
+        return Err(Flaw::Incomplete { expanded: tree.expanded(), states: tree.states() });
     }
     let states = States::rebuild(model, tree, checking)?;
     let is_temporal = |kind| kind == PropertyKind::Temporal;
@@ -39,7 +34,7 @@ pub fn outcome(
         is_closed && model.properties().iter().any(|property| is_temporal(property.kind));
     let mut walk =
         Walker { model, states: &states, wants_arcs }.walk(tree.expanded() as u32, checking)?;
-    let graph = model.system().filter(|_| wants_arcs);
+    let graph = if wants_arcs { model.system() } else { None };
     let graph = graph.map(|system| Graph::new(system, &states, std::mem::take(&mut walk.arcs)));
 
     let depth = states.path(states.len().saturating_sub(1)).len();
@@ -52,7 +47,7 @@ pub fn outcome(
         let entry = by_name.get(&property.name);
         let said = entry.map_or(claimed.usual_result(), |entry| entry.result);
         let offered = entry.and_then(|entry| entry.evidence());
-        let faulty = |cause| format!("the trace of {} {cause}", property.name);
+        let faulty = |flaw| Flaw::Trace { property: property.name.clone(), flaw };
         let last =
             offered.as_ref().map(|trace| last_step(model, trace).map_err(faulty)).transpose()?;
         let (result, trace) = match (&property.claim, &graph) {
@@ -64,7 +59,7 @@ pub fn outcome(
             (Claim::Temporal(_), _) => (Unknown, None),
             _ => {
                 if last.is_some_and(|step| !step.flagged.contains(&index)) {
-                    return Err(faulty("does not end with a step that shows its result"));
+                    return Err(faulty(TraceFlaw::ShowsNothing));
                 }
                 let first = walk
                     .flagged
@@ -114,17 +109,21 @@ pub fn outcome(
     if stop_is_true(model, &initial, &outcome) {
         Ok((outcome, states))
     } else {
-        Err(format!("the run cannot have stopped for the reason given, `{}`", outcome.stop.name()))
+        Err(Flaw::UntrueStop(outcome.stop.name()))
     }
 }
 
 /// Replays a trace.
-fn last_step(model: &Model, trace: &Trace) -> Result<Step, &'static str> {
+fn last_step(model: &Model, trace: &Trace) -> Result<Step, TraceFlaw> {
     let mut steps: Vec<Step> = Interpreter::new(model).replay(&trace.steps).collect();
-    let last = steps.pop().filter(|_| steps.len() == trace.steps.len()).ok_or("is not possible")?;
+    // The initial step comes first.
+    if steps.len() != trace.steps.len() + 1 {
+        return Err(TraceFlaw::Impossible);
+    }
+    let last = steps.swap_remove(trace.steps.len());
     match trace.loops_to {
         Some(start) if steps.get(start).is_none_or(|step| step.target != last.target) => {
-            Err("does not return to the state that it names")
+            Err(TraceFlaw::DoesNotLoop)
         }
         _ => Ok(last),
     }
@@ -135,12 +134,12 @@ fn shortest(
     offered: Option<Trace>,
     found: Option<Vec<StepId>>,
     longest: usize,
-) -> Result<Option<Trace>, &'static str> {
+) -> Result<Option<Trace>, TraceFlaw> {
     match (offered, found) {
         (Some(offered), Some(found)) if offered.steps.len() != found.len() => {
-            Err("is not a shortest one")
+            Err(TraceFlaw::NotShortest)
         }
-        (Some(offered), None) if offered.steps.len() > longest => Err("is not a shortest one"),
+        (Some(offered), None) if offered.steps.len() > longest => Err(TraceFlaw::NotShortest),
         (offered, found) => Ok(offered
             .map(|trace| trace.steps)
             .or(found)

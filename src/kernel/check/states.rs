@@ -8,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::packing::Packing;
 use super::{BATCH, Checking, ranges};
+use crate::kernel::flaw::Flaw;
 use crate::kernel::interpreter::{Interpreter, Step};
 use crate::kernel::model::{Model, State, StateTree, StepId};
 use crate::kernel::parallel;
@@ -34,13 +35,9 @@ pub struct States {
 }
 
 impl States {
-    pub fn rebuild(
-        model: &Model,
-        tree: &StateTree,
-        checking: &Checking<'_>,
-    ) -> Result<Self, String> {
+    pub fn rebuild(model: &Model, tree: &StateTree, checking: &Checking<'_>) -> Result<Self, Flaw> {
         if tree.states() > VACANT.into() {
-            return Err(format!("the tree has more than the checker's limit of {VACANT} states"));
+            return Err(Flaw::TooManyStates { limit: VACANT });
         }
         let interpreter = Interpreter::for_judged_targets(model);
         let edges = tree.edges().map(|edge| Edge { parent: edge.parent as u32, step: edge.step });
@@ -54,7 +51,7 @@ impl States {
         states.table = std::iter::repeat_with(|| AtomicU32::new(VACANT)).take(room).collect();
         let enter = |mut numbers: std::ops::Range<u32>| numbers.try_for_each(|n| states.enter(n));
         let entered = parallel::map(checking.threads, ranges(0..states.len(), BATCH), enter);
-        entered.into_iter().collect::<Result<(), String>>().map(|()| states)
+        entered.into_iter().collect::<Result<(), Flaw>>().map(|()| states)
     }
 
     /// Works out each state from its parent. False if one does not fit the packing.
@@ -62,7 +59,7 @@ impl States {
         &mut self,
         interpreter: &Interpreter<'_>,
         checking: &Checking<'_>,
-    ) -> Result<bool, String> {
+    ) -> Result<bool, Flaw> {
         let count = self.edges.len() as u32 + 1;
         self.words = Vec::with_capacity(count as usize * self.packing.words());
         let mut fits = self.packing.pack(&interpreter.initial_step().target, &mut self.words);
@@ -78,9 +75,7 @@ impl States {
                     let Edge { parent, step: id } = self.edges[child as usize - 1];
                     self.packing.unpack(self.packed(parent), &mut state);
                     if !interpreter.take(&state, id, &mut step) {
-                        return Err(format!(
-                            "the edge into state {child} is not real: state {parent} has no step {id}"
-                        ));
+                        return Err(Flaw::NoSuchEdge { parent, step: id, child });
                     }
                     fits &= self.packing.pack(&step.target, &mut words);
                 }
@@ -95,16 +90,12 @@ impl States {
         Ok(fits)
     }
 
-    fn enter(&self, number: u32) -> Result<(), String> {
+    fn enter(&self, number: u32) -> Result<(), Flaw> {
         for place in self.places_for(self.packed(number)) {
             match place.compare_exchange(VACANT, number, Relaxed, Relaxed) {
                 Ok(_) => break,
                 Err(twin) if self.is(twin, self.packed(number)) => {
-                    return Err(format!(
-                        "states {} and {} are the same",
-                        twin.min(number),
-                        twin.max(number)
-                    ));
+                    return Err(Flaw::SameStates(twin.min(number), twin.max(number)));
                 }
                 Err(_) => {}
             }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::states::{Edge, States};
 use super::{BATCH, Checking, ranges, sets};
+use crate::kernel::flaw::{Flaw, StepFlaw};
 use crate::kernel::interpreter::{Interpreter, Step};
 use crate::kernel::model::{Model, State, StepId, TransitionId};
 use crate::kernel::parallel;
@@ -33,7 +34,7 @@ pub struct Walker<'a> {
 impl Walker<'_> {
     /// Confirms that the first `expanded` states lead to no state outside the tree, and that the
     /// tree is the breadth-first one, so that its paths are the shortest.
-    pub fn walk(&self, expanded: u32, checking: &Checking<'_>) -> Result<Walk, String> {
+    pub fn walk(&self, expanded: u32, checking: &Checking<'_>) -> Result<Walk, Flaw> {
         let interpreters =
             (Interpreter::new(self.model), Interpreter::for_judged_targets(self.model));
         let mut whole = Walk::default();
@@ -54,7 +55,7 @@ impl Walker<'_> {
         &self,
         (judging_all, judging_steps): &(Interpreter<'_>, Interpreter<'_>),
         sources: Range<u32>,
-    ) -> Result<Walk, String> {
+    ) -> Result<Walk, Flaw> {
         let (states, mut walk) = (self.states, Walk::default());
         let first_child =
             |source| 1 + states.edges.partition_point(|edge| edge.parent < source) as u32;
@@ -103,10 +104,10 @@ impl Walker<'_> {
                         crossing.push((edge, unmet, fits));
                     }
                     (false, true) => {
-                        return Err(wrong(edge, "is in the tree, yet breaks a property"));
+                        return Err(wrong(edge, StepFlaw::StoredButBreaks));
                     }
                     (false, false) if step.flagged.is_empty() => {
-                        return Err(wrong(edge, "overflows a place"));
+                        return Err(wrong(edge, StepFlaw::Overflows));
                     }
                     (false, false) => walk.cut_off(judging_all, &state, edge, None)?,
                 }
@@ -128,8 +129,8 @@ impl Walker<'_> {
     }
 }
 
-fn wrong(edge: Edge, what: &str) -> String {
-    format!("step {} out of state {} {what}", edge.step, edge.parent)
+fn wrong(edge: Edge, flaw: StepFlaw) -> Flaw {
+    Flaw::Step { state: edge.parent, step: edge.step, flaw }
 }
 
 impl Walk {
@@ -147,15 +148,13 @@ impl Walk {
         source: &[u32],
         edge: Edge,
         target: Option<u32>,
-    ) -> Result<(), String> {
+    ) -> Result<(), Flaw> {
         let step = judging_all.step(source, edge.step).expect("both take the same steps");
         self.flag(&step, edge);
         match (step.stored, target) {
             (false, _) => Ok(()),
-            (true, Some(_)) => {
-                Err(wrong(edge, "is the first way to its target, yet is not in the tree"))
-            }
-            (true, None) => Err(wrong(edge, "leads to a state that the tree does not hold")),
+            (true, Some(_)) => Err(wrong(edge, StepFlaw::FirstWayNotInTree)),
+            (true, None) => Err(wrong(edge, StepFlaw::LeavesTheTree)),
         }
     }
 

@@ -6,6 +6,7 @@ use super::{
     Clauses, Duty, Frame, InductiveProof, Invariant, Move, MoveProof, StepCircuit, VERSION,
 };
 use crate::kernel::check::Checking;
+use crate::kernel::flaw::{Flaw, MoveFlaw, Obligation};
 use crate::kernel::interpreter::{FunctionalInterpreter, Moment, Step};
 use crate::kernel::model::{
     Claim, Counts, Judgement, Outcome, PropertyKind, PropertyResult, STABLE, Stop, System, Trace,
@@ -16,32 +17,25 @@ use crate::kernel::parallel;
 const LISTED_STEPS: usize = 20_000;
 
 /// Confirms every claim and every run of a proof.
-pub fn check(
-    system: &System,
-    proof: &InductiveProof,
-    checking: &Checking<'_>,
-) -> Result<(), String> {
+pub fn check(system: &System, proof: &InductiveProof, checking: &Checking<'_>) -> Result<(), Flaw> {
     if proof.version != VERSION {
-        return Err(format!(
-            "the proof has version {}, and this release reads {VERSION}",
-            proof.version
-        ));
+        return Err(Flaw::Version { found: proof.version, known: VERSION });
     }
     (checking.progress)("replaying the runs");
     replay(system, proof)?;
     if proof.claims.never_flagged.is_empty() {
         return Ok(());
     }
-    let frame = Frame::new(system, &proof.claims)?;
+    let frame = Frame::new(system, &proof.claims).map_err(Flaw::NoCircuit)?;
     let initial = FunctionalInterpreter::new(system).initial_step(&vec![0; frame.values.len()]);
     if !initial.stored || initial.flagged.iter().any(|&property| frame.is_never_flagged[property]) {
-        return Err("the initial step breaks a property that is said to hold".to_owned());
+        return Err(Flaw::InitialStepFlags);
     }
     if let Some(broken) = frame.broken_by(&initial.target) {
-        return Err(format!("the initial state breaks {}", words(system, Duty::Keeps(broken))));
+        return Err(Flaw::InitialStateBreaks(obligation(system, Duty::Keeps(broken))));
     }
     if proof.moves.len() != frame.moves.len() {
-        return Err("the proof does not cover the steps that these nets have".to_owned());
+        return Err(Flaw::MovesDiffer);
     }
     let (base, spare) = (clauses_of(&frame), Mutex::new(Vec::new()));
     let moves = frame.moves.iter().zip(&proof.moves).enumerate();
@@ -55,7 +49,7 @@ pub fn check(
         if let Ok(mut spare) = spare.lock() {
             spare.push(clauses);
         }
-        checked.map_err(|fault| format!("for `{}`, {fault}", system.step_name(chosen.choices[0].1)))
+        checked.map_err(|flaw| Flaw::InMove { step: system.step_name(chosen.choices[0].1), flaw })
     });
     checked.into_iter().collect()
 }
@@ -82,21 +76,22 @@ fn check_move(
     chosen: &Move,
     offered: &MoveProof,
     clauses: &mut Clauses,
-) -> Result<(), String> {
+) -> Result<(), MoveFlaw> {
     let mut answers = offered.firings.iter().copied();
-    let mut step = StepCircuit::new(frame, chosen, &mut |_, _| answers.next().unwrap_or(false))?;
+    let mut step = StepCircuit::new(frame, chosen, &mut |_, _| answers.next().unwrap_or(false))
+        .map_err(MoveFlaw::NoCircuit)?;
     let (changes, gates) = (step.changes(), &step.gates);
     if offered.calm.iter().any(|fact| fact.node() >= gates.first())
         || offered.clauses.iter().flatten().any(|literal| literal.node() >= gates.end())
     {
-        return Err("the proof speaks of a gate that the circuit does not have".to_owned());
+        return Err(MoveFlaw::UnknownGate);
     }
     clauses.reach(gates.end());
     (gates.first()..gates.end()).for_each(|node| gates.define(node, |clause| clauses.add(clause)));
     clauses.add(&[step.happens]);
     for (index, clause) in offered.clauses.iter().enumerate() {
         if !clauses.refute(clause.iter().map(|&literal| !literal)) {
-            return Err(format!("clause {} of the proof does not follow", index + 1));
+            return Err(MoveFlaw::ClauseDoesNotFollow(index + 1));
         }
         clauses.add(clause);
     }
@@ -106,42 +101,36 @@ fn check_move(
         .iter()
         .chain(&keeping)
         .find(|goal| !clauses.refute(goal.literals.iter().copied()));
-    open.map_or(Ok(()), |goal| {
-        Err(format!("the proof does not show {}", words(frame.system, goal.duty)))
-    })
+    open.map_or(Ok(()), |goal| Err(MoveFlaw::Unproved(obligation(frame.system, goal.duty))))
 }
 
-fn words(system: &System, duty: Duty) -> String {
+fn obligation(system: &System, duty: Duty) -> Obligation {
     match duty {
-        Duty::NothingElseFires | Duty::Keeps(Invariant::AtRest) => {
-            "that the reaction ends".to_owned()
-        }
-        Duty::StaysCalm(_) => "a fact to be calm".to_owned(),
+        Duty::NothingElseFires | Duty::Keeps(Invariant::AtRest) => Obligation::ReactionEnds,
+        Duty::StaysCalm(_) => Obligation::Calm,
         Duty::Property(index) | Duty::Keeps(Invariant::SettledProperty(index)) => {
-            format!("property {}", system.properties[index].name)
+            Obligation::Property(system.properties[index].name.clone())
         }
         Duty::Keeps(Invariant::SettledObserver(graph)) => {
-            format!("that observer {} is settled", system.graphs[graph].name)
+            Obligation::SettledObserver(system.graphs[graph].name.clone())
         }
-        Duty::Keeps(Invariant::Lemma(index)) => format!("lemma {}", index + 1),
+        Duty::Keeps(Invariant::Lemma(index)) => Obligation::Lemma(index + 1),
     }
 }
 
 /// Takes every step of the runs with the plain interpreter.
-fn replay(system: &System, proof: &InductiveProof) -> Result<(), String> {
+fn replay(system: &System, proof: &InductiveProof) -> Result<(), Flaw> {
     let mut interpreter = FunctionalInterpreter::new(system);
     // A run that goes on past a hazard shows only that there is one.
     interpreter.judge_only(PropertyKind::Functional);
     let mut shown = vec![Vec::new(); proof.runs.len() + 1];
     for &(index, node) in &proof.shown {
         let found = shown.get_mut(node).zip(system.properties.get(index));
-        found
-            .map(|(list, property)| list.push(property))
-            .ok_or("a run that is named is not there")?;
+        found.map(|(list, property)| list.push(property)).ok_or(Flaw::NoSuchRun)?;
     }
     let mut last_child = vec![0; shown.len()];
     for (index, &(parent, _)) in proof.runs.iter().enumerate() {
-        *last_child[..=index].get_mut(parent).ok_or("a run begins after itself")? = index + 1;
+        *last_child[..=index].get_mut(parent).ok_or(Flaw::RunBeginsAfterItself)? = index + 1;
     }
     let (declared, mut states) =
         (vec![0; system.slot_sizes().len()], Vec::<Option<Vec<u32>>>::new());
@@ -154,7 +143,7 @@ fn replay(system: &System, proof: &InductiveProof) -> Result<(), String> {
                 let (choice, mut step) = (interpreter.choices.get(id as usize), Step::default());
                 let taken =
                     before.zip(choice).filter(|(state, c)| interpreter.take(state, **c, &mut step));
-                (taken.ok_or("a run holds a step that is not possible")?.0, step)
+                (taken.ok_or(Flaw::RunIsImpossible { node })?.0, step)
             }
         };
         let (moment, ends) = (Moment::in_step(&before, &step), !step.flagged.contains(&STABLE));
@@ -166,7 +155,7 @@ fn replay(system: &System, proof: &InductiveProof) -> Result<(), String> {
                 Claim::Temporal(_) => false,
             };
             if !is_flagged {
-                return Err(format!("the run of {} does not show its result", property.name));
+                return Err(Flaw::RunShowsNothing { property: property.name.clone() });
             }
         }
         states.push((step.stored && last_child[node] > 0).then_some(step.target));
@@ -190,7 +179,8 @@ pub fn outcome(system: &System, proof: &InductiveProof, stop: Stop) -> Outcome {
     let mut decide = |index: usize, node: Option<usize>| {
         let holds = node.is_some() == (properties[index].kind == PropertyKind::Reachable);
         properties[index].result = if holds { Judgement::Holds } else { Judgement::Fails };
-        properties[index].trace = node.filter(|_| lists_all || !holds).map(|node| {
+        let listed = if lists_all || !holds { node } else { None };
+        properties[index].trace = listed.map(|node| {
             let entry = |node: usize| node.checked_sub(1).map(|index| proof.runs[index]);
             let mut steps: Vec<_> =
                 std::iter::successors(entry(node), |e| entry(e.0)).map(|e| e.1).collect();

@@ -5,8 +5,9 @@ use std::io::{self, BufReader, BufWriter, Read};
 use flate2::{Compression, read::GzDecoder, write::GzEncoder};
 
 use super::InductiveProof;
+use crate::kernel::flaw::Flaw;
 
-/// Unpacked. A proof of a thousand routes takes far less.
+/// Unpacked. The largest proofs take far less.
 const MOST_BYTES: u64 = 1 << 31;
 
 impl InductiveProof {
@@ -16,8 +17,9 @@ impl InductiveProof {
         out.into_inner()?.finish()
     }
 
-    pub fn unpacked(bytes: &[u8]) -> Result<Self, String> {
+    pub fn unpacked(bytes: &[u8]) -> Result<Self, Flaw> {
         let text = BufReader::new(GzDecoder::new(bytes).take(MOST_BYTES));
-        serde_json::from_reader(text).map_err(|cause| format!("the proof cannot be read: {cause}"))
+        serde_json::from_reader(text)
+            .map_err(|cause| Flaw::Unreadable(format!("the proof cannot be read: {cause}")))
     }
 }

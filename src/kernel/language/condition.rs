@@ -109,7 +109,7 @@ impl Reader {
 
     fn temporal(&mut self, cursor: &mut Cursor, level: Level) -> Result<Option<Formula>> {
         let [word, next, ..] = cursor.rest() else { return Ok(None) };
-        // `AG = free` speaks of a track named AG.
+        // `AG = free` speaks of a variable named AG.
         if word.kind != Kind::Word || ["=", "!=", "at", "running"].iter().any(|sign| next.is(sign))
         {
             return Ok(None);

@@ -81,7 +81,7 @@ pub struct Transition {
     pub triggers: Vec<Trigger>,
     pub condition: Condition,
     pub actions: Vec<Action>,
-    /// What a trace says when it fires: "route 3B is set".
+    /// What a trace says when it fires: "the door opens".
     pub says: Option<String>,
     pub span: Span,
 }
@@ -126,7 +126,7 @@ pub enum PropertyKind {
     Safety,
     Functional,
     Superfluous,
-    /// A signalling rule. Like `Superfluous`, a failure is a finding and exploration goes on.
+    /// A rule of good practice. Like `Superfluous`, a failure is a finding and exploration goes on.
     Rule,
     Reachable,
     Temporal,

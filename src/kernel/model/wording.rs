@@ -109,7 +109,7 @@ impl System {
         format!("{verb} {}", quoted(name))
     }
 
-    /// `Route.3A: idle -> set`
+    /// `Door: shut -> open`
     pub fn transition_text(&self, id: TransitionId) -> String {
         let (graph, transition) = (&self.graphs[id.graph], self.transition(id));
         let place = |place: u32| quoted(&graph.places[place as usize]);

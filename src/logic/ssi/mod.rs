@@ -1,7 +1,7 @@
 //! SSI data as a station's interlocking: checked against the layout, then translated rule by rule.
 
 mod check;
-mod nets;
+pub mod nets;
 mod properties;
 pub mod syntax;
 
@@ -19,26 +19,26 @@ use crate::railway::layout::Layout;
 /// Rules whose names all exist. Numbers are indices into `rules` or into the layout's lists.
 #[derive(Clone)]
 pub struct Data {
-    rules: Vec<Rule>,
-    routes: IndexMap<String, RouteRules>,
-    latches: IndexMap<String, Latch>,
+    pub rules: Vec<Rule>,
+    pub routes: IndexMap<String, RouteRules>,
+    pub latches: IndexMap<String, Latch>,
     /// The rule that says when a point of the layout is free to go to `cn` or `cr`.
     free_to_go: IndexMap<(PointId, &'static str), usize>,
 }
 
 #[derive(Clone)]
-struct RouteRules {
+pub struct RouteRules {
     signal: SignalId,
     destination: String,
-    request: usize,
-    proving: Option<usize>,
+    pub request: usize,
+    pub proving: Option<usize>,
     unset_by: Vec<usize>,
 }
 
 #[derive(Clone)]
-struct Latch {
-    kind: Kind,
-    changed_by: Vec<usize>,
+pub struct Latch {
+    pub kind: Kind,
+    pub changed_by: Vec<usize>,
 }
 
 pub fn translate(
@@ -82,11 +82,11 @@ impl Data {
 }
 
 /// The layout may name `T_04BM` as SSI does, or as `04BM`.
-fn section(layout: &Layout, name: &str) -> Option<SectionId> {
+pub fn section(layout: &Layout, name: &str) -> Option<SectionId> {
     layout.section(name).or_else(|| layout.section(name.strip_prefix("T_")?))
 }
 
-fn point(layout: &Layout, name: &str) -> Option<PointId> {
+pub fn point(layout: &Layout, name: &str) -> Option<PointId> {
     let named = |name| match layout.named(name)? {
         crate::railway::layout::Named::Point(point) => Some(point),
         _ => None,

@@ -1,6 +1,5 @@
 //! Layouts and tables, turned into nets and properties.
 
-pub mod first_edition;
 mod folder;
 pub mod generate;
 mod occupancy;

@@ -21,6 +21,8 @@ const PARTS_SHOWN: usize = 12;
 pub struct Sources<'a> {
     /// Absent where the nets are an earlier release's, whose states it cannot draw.
     pub station: Option<&'a Station>,
+    /// The nets are not those that this release makes of the inputs.
+    pub is_superseded: bool,
     pub model: &'a dyn Fn(usize) -> Result<(Model, Option<Station>)>,
     pub tree: &'a dyn Fn(usize) -> Result<Cow<'a, StateTree>>,
     pub induction: Option<&'a InductiveProof>,
@@ -65,7 +67,7 @@ impl<'a> Sources<'a> {
 
     /// They are sealed to the manifest, so that must list every other file by now.
     pub fn reports(&self, manifest: &Manifest, exhibits: &[Exhibit<'_>]) -> Result<Vec<Named>> {
-        let report = Report::new(manifest, self.station, exhibits);
+        let report = Report::new(manifest, self.station, exhibits, self.is_superseded);
         Ok(vec![(HTML_FILE.to_owned(), report.html()), (PDF_FILE.to_owned(), report.pdf()?)])
     }
 }
@@ -76,11 +78,9 @@ pub fn redraw(certificate: &Folder, found: &Verification, draft: FolderDraft) ->
     let load = || Subject::in_scope(certificate.inputs(), &manifest.scope);
     let subject = (!found.is_partial()).then(load).transpose()?;
     let packed = certificate.file(crate::kernel::certificate::INDUCTION_FILE).ok();
-    let induction = packed
-        .map(InductiveProof::unpacked)
-        .transpose()
-        .map_err(crate::kernel::source::Error::new)?;
+    let induction = packed.map(InductiveProof::unpacked).transpose()?;
     let sources = Sources {
+        is_superseded: found.is_partial(),
         induction: induction.as_ref(),
         station: subject.as_ref().and_then(Subject::station),
         model: &|proof| match &subject {

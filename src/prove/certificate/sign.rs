@@ -30,11 +30,16 @@ pub fn read_key(path: &Path, passphrase: impl FnOnce() -> Result<String>) -> Res
 }
 
 /// Adds a signature beside those that are there, and gives its file. `found` is what verifying the
-/// certificate found: a wrong one is not signed.
+/// certificate found: a wrong or superseded one is not signed.
 pub fn sign(certificate: &Folder, found: &Verification, key: &PrivateKey) -> Result<PathBuf> {
     let fingerprint = key.fingerprint(HashAlg::Sha256);
     if let Some(fault) = found.faults.first() {
         return Err(Error::io("sign", &certificate.path, &format!("verify rejects it: {fault}")));
+    }
+    if found.is_partial() {
+        let cause = "a signature would vouch for its inputs, from which this release makes other nets; \
+                     a new proof is due";
+        return Err(Error::io("sign", &certificate.path, &cause));
     }
     if let Some(own) = found.signatures.iter().find(|own| own.key == fingerprint.to_string()) {
         return Ok(certificate.path.join(&own.file));

@@ -11,8 +11,7 @@ use crate::explore::Settings;
 use crate::input::Files;
 use crate::kernel::certificate::nets::{self, FlatNets};
 use crate::kernel::certificate::{
-    Manifest, Part, Results, STATES_FILE, Scope, Summary, largest_sets, postulates,
-    route_conditions, trees,
+    Manifest, Part, Results, STATES_FILE, Scope, Summary, postulates, trees,
 };
 use crate::kernel::model::{Model, StateTree, Stop};
 use crate::kernel::source::{Error, Result};
@@ -20,7 +19,7 @@ use crate::logic::load::{Loaded, Request};
 use crate::prove::pairs::Plan;
 use crate::prove::{Evidence, Proof};
 use crate::verifier::inputs::sealed;
-use crate::verifier::{Subject, options_to};
+use crate::verifier::{BUILD, Subject, options_to, route_conditions};
 
 pub fn write_whole(folder: &Path, loaded: &Loaded, proof: &Proof) -> Result<()> {
     let is_the_same = |subject: &Subject| match (subject, &loaded.model) {
@@ -37,6 +36,7 @@ pub fn write_whole(folder: &Path, loaded: &Loaded, proof: &Proof) -> Result<()> 
     let results = Results::new(model, outcome);
     let mut manifest = Manifest::new(scope, results, postulates(model), outcome.omissions.clone());
     manifest.edition = earlier.map_or(manifest.edition, |earlier| earlier.edition);
+    manifest.resumed_earlier_nets = earlier.is_some();
     manifest.reading = subject.reading().to_vec();
 
     let (root, mut induction) = (StateTree::rooted(), None);
@@ -53,7 +53,7 @@ pub fn write_whole(folder: &Path, loaded: &Loaded, proof: &Proof) -> Result<()> 
         }
         Evidence::Tree(tree) => {
             if loaded.station.is_some() && outcome.stop == Stop::Complete {
-                manifest.routes_set_together = routes_set_together(model, tree);
+                manifest.held_together = routes_set_together(model, tree);
             }
             let states = std::iter::once(&trees::HEADER[..]).chain(tree.bytes());
             (vec![(STATES_FILE, states.map(Cow::from).collect())], tree)
@@ -62,7 +62,8 @@ pub fn write_whole(folder: &Path, loaded: &Loaded, proof: &Proof) -> Result<()> 
     let texts = model.system().into_iter().flat_map(|system| FlatNets::of(system).0);
     files.extend(nets::FILES.into_iter().zip(texts.map(|text| vec![text.into_bytes().into()])));
     let sources = Sources {
-        station: subject.station().filter(|_| earlier.is_none()),
+        station: if earlier.is_some() { None } else { subject.station() },
+        is_superseded: earlier.is_some(),
         model: &|proof| earlier.map_or_else(|| subject.model(proof), |_| Ok((model.clone(), None))),
         tree: &|_| Ok(Cow::Borrowed(tree)),
         induction,
@@ -71,9 +72,9 @@ pub fn write_whole(folder: &Path, loaded: &Loaded, proof: &Proof) -> Result<()> 
 }
 
 fn routes_set_together(model: &Model, tree: &StateTree) -> Option<Vec<Vec<String>>> {
-    let (names, conditions) = route_conditions(model);
-    let sets = together(model, tree, &conditions, &Settings::default()).ok()?;
-    Some(largest_sets(sets, &names))
+    let routes = route_conditions(model.system()?);
+    let sets = together(model, tree, &routes.conditions, &Settings::default()).ok()?;
+    Some(routes.largest_sets(sets))
 }
 
 /// `parts` is every part of the plan, in their order.
@@ -96,10 +97,11 @@ pub fn write_parts(folder: &Path, plan: &Plan, parts: &[Part]) -> Result<()> {
     ];
     let sources = Sources {
         station: subject.station(),
+        is_superseded: false,
         model: &|proof| subject.model(proof),
         tree: &|proof| {
             let tree = trees::decode(&parts[proof].tree, &parts[proof].results);
-            tree.map(Cow::Owned).map_err(Error::new)
+            Ok(Cow::Owned(tree?))
         },
         induction: None,
     };
@@ -116,13 +118,15 @@ fn copy<'a>(
     let mut failure =
         Error::new("cannot write a certificate: copies of the inputs do not give the same nets");
     for copies in layouts(files, &request.model, request.properties.as_deref()) {
-        let station = Some(options_to(&request.station));
+        let options = Some(options_to(&request.station));
         let (model, properties) = (copies.model.clone(), copies.properties.clone());
-        let mut scope = Scope { model, properties, station, by_pairs };
+        let mut scope = Scope { model, properties, options, by_pairs };
         let alone = sealed(copies.files.iter().map(|(name, bytes)| (name.as_str(), *bytes)));
         match Subject::in_scope(alone, &scope) {
             Ok(subject) if is_the_same(&subject) => {
-                scope.station.take_if(|_| subject.station().is_none());
+                if subject.station().is_none() {
+                    scope.options = None;
+                }
                 return Ok((copies, scope, subject));
             }
             Ok(_) => {}
@@ -139,6 +143,7 @@ fn finish(
     evidence: Vec<(&str, Content<'_>)>,
     sources: &Sources<'_>,
 ) -> Result<()> {
+    manifest.tool_version = BUILD.to_owned();
     let draft = Draft::new(folder)?;
     for (name, bytes) in &copies.files {
         draft.add(&mut manifest, name, &vec![Cow::from(*bytes)])?;

@@ -11,8 +11,7 @@ const WIDEST_GRID: usize = 16;
 
 impl Report<'_> {
     pub(super) fn compatibility(&self) -> Vec<Block> {
-        let Some((station, sets)) = self.station.zip(self.manifest.routes_set_together.as_ref())
-        else {
+        let Some((station, sets)) = self.station.zip(self.manifest.held_together.as_ref()) else {
             return Vec::new();
         };
         let numbers = |set: &Vec<String>| {

@@ -34,6 +34,8 @@ pub struct Report<'a> {
     diagram: Option<TrackDiagram<'a>>,
     /// Never empty.
     exhibits: &'a [Exhibit<'a>],
+    /// The inputs cannot be shown to give these nets, so nothing is said of the inputs.
+    is_superseded: bool,
 }
 
 impl<'a> Report<'a> {
@@ -41,10 +43,11 @@ impl<'a> Report<'a> {
         manifest: &'a Manifest,
         station: Option<&'a Station>,
         exhibits: &'a [Exhibit<'a>],
+        is_superseded: bool,
     ) -> Self {
         let diagram = station.map(|station| TrackDiagram::new(&station.layout));
         let evidence = evidence_digest(&serde_json::json!(manifest));
-        Self { manifest, evidence, station, diagram, exhibits }
+        Self { manifest, evidence, station, diagram, exhibits, is_superseded }
     }
 
     pub fn html(&self) -> Vec<u8> {
@@ -101,11 +104,16 @@ impl<'a> Report<'a> {
             .map(|station| station.layout.name.as_str())
             .filter(|name| !name.is_empty());
         let subject = named.or(manifest.scope.model.rsplit('/').next()).unwrap_or_default();
+        let result = if self.is_superseded {
+            "a new proof is due".to_owned()
+        } else {
+            manifest.results.verdict.to_string()
+        };
         Document {
             title: format!("{kind}: {subject}"),
             footer: format!(
-                "{subject}: {}. Written by railproof {}.\nEvidence {}",
-                manifest.results.verdict, manifest.tool_version, self.evidence
+                "{subject}: {result}. Written by railproof {}.\nEvidence {}",
+                manifest.tool_version, self.evidence
             ),
             landscape: false,
             blocks: std::iter::once(self.verdict()).chain(sections.into_iter().flatten()).collect(),

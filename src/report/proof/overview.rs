@@ -26,7 +26,7 @@ const HAZARDS: [(&str, &str); 11] = [
 
 impl Report<'_> {
     pub(super) fn hazards(&self) -> Vec<Block> {
-        if self.manifest.scope.station.is_none() {
+        if self.manifest.scope.options.is_none() {
             return Vec::new();
         }
         let mut results = HAZARDS.map(|_| Vec::new());

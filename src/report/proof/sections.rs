@@ -6,12 +6,13 @@ use super::Report;
 use crate::kernel::certificate::{
     HTML_FILE, INPUTS_FOLDER, Method, PDF_FILE, PropertyEntry, Results, TRACES_FOLDER,
 };
-use crate::kernel::model::{Judgement, PropertyKind, Verdict};
+use crate::kernel::model::{Judgement, PropertyKind, Stop, Verdict};
 use crate::report::document::{Block, Cell, Emphasis, Table};
 use crate::report::drawing::Ink;
 use crate::report::induction;
-use crate::report::text::{counted, grouped, headline, stop_reason};
+use crate::report::text::{counted, grouped, headline, kept_going, stop_reason};
 use crate::verifier::folder::GIT_FILE;
+use crate::verifier::reports::NEW_PROOF_DUE;
 
 /// Longer lists are cut short in the reports. `certificate.json` holds them whole.
 const LISTED: usize = 400;
@@ -83,8 +84,11 @@ impl Report<'_> {
             induction.map_or_else(|| counts(results), induction::size)
         ));
         match results.verdict {
+Verdict::Unsafe if results.stop != Stop::Unsafe => {
+lines.push(kept_going(&self.exhibits[0].model, &results.outcome(&manifest.omissions)))
+}
             Verdict::Unsafe => {
-                lines.push("A proof stops at the first hazard, so there may be others.".to_owned())
+                lines.push("A proof stops at the first hazard, so there may be others; --keep-going finds them.".to_owned())
             }
             Verdict::Inconclusive if induction.is_some() => {
                 lines.push("This is no proof: a property that is left open may fail.".to_owned())
@@ -109,10 +113,11 @@ impl Report<'_> {
             (manifest.omissions.len() > LIMITS_IN_THE_BANNER)
                 .then(|| "More is not covered: see Scope.".to_owned()),
         );
-        if manifest.scope.station.is_some() && self.station.is_none() {
-            lines.push(
-                "A new proof is due: these nets and trains are an earlier release's.".to_owned(),
-            );
+        if self.is_superseded {
+            lines.insert(0, format!("This release makes other nets from the inputs. The verdict, {}, is confirmed only for an \
+earlier release's nets and trains under generated/, and says nothing of the files under inputs/.", results.verdict));
+            let headline = format!("{NEW_PROOF_DUE}: the inputs are not vouched for");
+            return Block::Banner { headline, lines, ink: Ink::Amber };
         }
         lines.push(
             "The result concerns only the inputs, properties and postulates that are listed here."
@@ -139,7 +144,7 @@ impl Report<'_> {
         let (manifest, scope) = (self.manifest, &self.manifest.scope);
         let mut facts = vec![("Model".to_owned(), scope.model.clone())];
         facts.extend(scope.properties.clone().map(|file| ("Property file".to_owned(), file)));
-        for (option, value) in scope.station.iter().flatten() {
+        for (option, value) in scope.options.iter().flatten() {
             let words =
                 OPTIONS.iter().find(|known| known.0 == option).map_or(&**option, |known| known.1);
             facts.push((words.to_owned(), option_text(value)));
@@ -173,7 +178,7 @@ impl Report<'_> {
             blocks.push(Block::Subheading("Not covered by this proof".to_owned()));
             blocks.push(Block::List(manifest.omissions.clone()));
         }
-        if !manifest.reading.is_empty() {
+        if !manifest.reading.is_empty() && !self.is_superseded {
             blocks.push(Block::Subheading("What was read".to_owned()));
             blocks.push(Block::List(manifest.reading.clone()));
         }
@@ -186,12 +191,15 @@ impl Report<'_> {
         };
         let mut files: Vec<_> =
             self.manifest.files.iter().filter(|(name, _)| is_evidence(name)).collect();
+        if self.is_superseded {
+            files.retain(|(name, _)| !name.starts_with(INPUTS_FOLDER));
+        }
         files.sort_by_key(|(name, _)| !name.starts_with(INPUTS_FOLDER));
         let rows = files
             .into_iter()
             .map(|(name, hash)| vec![name.into(), Cell::new(hash, Emphasis::Code)]);
         vec![
-            heading("Inputs and hashes"),
+            heading(if self.is_superseded { "Evidence and hashes" } else { "Inputs and hashes" }),
             Block::Table(Table::new(&["File", "SHA-256"], rows)),
             paragraph(
                 "Running railproof verify on this folder checks the hashes, checks every step of the \

@@ -352,20 +352,3 @@ fn a_first_version_report_that_says_something_else() {
         .says("does not show the hash of inputs/unsafe.fpn");
     with_claim(&scratch, "/edition", json!(2)).exits(1).says("only edition 1");
 }
-
-#[test]
-fn an_earlier_edition_whose_inputs_now_give_other_nets_is_checked_on_its_own() {
-    let scratch = Scratch::new();
-    scratch.copy("tests/fixtures/certificate-1", "proof");
-    with_claim(&scratch, "/scope/properties", Value::Null)
-        .exits(4)
-        .says("kernel       confirmed")
-        .says("translation  superseded")
-        .says("under these postulates:\n  Trains wait")
-        .says("  generated/nets.fpn")
-        .says("A new proof is due");
-    forged(&scratch, |claims, _| {
-        (claims["scope"]["properties"], claims["depth"]) = (Value::Null, json!(99));
-    })
-    .exits(1);
-}

@@ -1,7 +1,9 @@
 //! Certificates, their reports, and the commands that read them.
 
 mod architecture;
+mod editions;
 mod forgeries;
+mod keep_going;
 mod keeping;
 mod lemmas;
 mod queries;

@@ -1,6 +1,14 @@
 //! The samples under `certificates/`, and the frozen fixtures.
 
-use crate::support::{Ran, Scratch, railproof};
+use crate::support::{Scratch, project, railproof};
+
+/// All that a manifest says, but for the build that wrote it and the reports, which name the build.
+fn evidence(manifest: &str) -> serde_json::Value {
+    let mut manifest: serde_json::Value = serde_json::from_str(manifest).unwrap();
+    manifest.as_object_mut().unwrap().retain(|key, _| !key.starts_with("tool_"));
+    manifest["files"].as_object_mut().unwrap().retain(|name, _| !name.starts_with("report."));
+    manifest
+}
 
 #[test]
 fn the_samples_are_what_this_release_writes() {
@@ -12,10 +20,12 @@ fn the_samples_are_what_this_release_writes() {
         let (scratch, sample) = (Scratch::new(), format!("certificates/{name}"));
         scratch.copy(&format!("{sample}/inputs"), ".");
         scratch.run(&[&["prove", "--certificate", "proof"], inputs].concat()).exits(code);
-        let evidence = |ran: Ran| ran.exits(0).json()["evidence"].as_str().unwrap().to_owned();
+        railproof(&["verify", &sample]).exits(0);
         assert_eq!(
-            evidence(scratch.run(&["verify", "proof", "--json"])),
-            evidence(railproof(&["verify", &sample, "--json"])),
+            evidence(&scratch.read("proof/certificate.json")),
+            evidence(
+                &std::fs::read_to_string(project(&format!("{sample}/certificate.json"))).unwrap()
+            ),
             "{sample} is out of date: certificates/README.md says how to renew it"
         );
     }

@@ -12,7 +12,7 @@ fn keygen(scratch: &Scratch, args: &[&str], input: &str) -> Ran {
 }
 
 /// Makes a key in the file `name`, and gives its line for a list of signers.
-fn new_key(scratch: &Scratch, name: &str, how: &[&str]) -> String {
+pub fn new_key(scratch: &Scratch, name: &str, how: &[&str]) -> String {
     keygen(scratch, &[&["-q", "-C", "", "-N", "", "-f", name], how].concat(), "safe.fpn").exits(0);
     format!("{name} {}", scratch.read(&format!("{name}.pub")))
 }

@@ -52,6 +52,17 @@ fn ended(child: Child) -> Ran {
 }
 
 #[test]
+fn several_processes_keep_going_together_or_not_at_all() {
+    let alone = prove(&FAULTY_JUNCTION, &["--keep-going"]).exits(1);
+    assert_eq!(alone.json()["stop"], "complete");
+    let together = Loopback::new(2).prove(&FAULTY_JUNCTION, &["--keep-going"], 1);
+    assert_eq!(result(&together), result(&alone));
+    let cluster = Loopback::new(2);
+    let mixed = [cluster.start(0, &JUNCTION, &["--keep-going"]), cluster.start(1, &JUNCTION, &[])];
+    mixed.into_iter().for_each(|child| _ = ended(child).exits(2).says("--keep-going"));
+}
+
+#[test]
 fn several_processes_give_the_result_and_tree_of_one() {
     for (files, ranks, code) in
         [(JUNCTION, 2, 0), (CROSSING, 3, 0), (FAULTY_JUNCTION, 2, 1), (FAULTY_JUNCTION, 3, 1)]
