@@ -4,6 +4,7 @@ pub mod compatibility;
 pub mod contest;
 pub mod contest_formulas;
 pub mod needless;
+pub mod overruns;
 mod progress;
 pub mod route_table;
 pub mod simulation;

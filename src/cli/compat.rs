@@ -8,14 +8,15 @@ use super::args::ExploreArgs;
 use super::console;
 use super::station_args::StationArgs;
 use crate::analysis::compatibility::together;
-use crate::analysis::needless::station::is_rule;
 use crate::analysis::route_table::Table;
 use crate::explore::explore;
 use crate::input::Files;
 use crate::kernel::model::{Condition, Judgement, Model, PropertyKind, STABLE, Stop, Verdict};
+use crate::kernel::source::Diagnostic;
 use crate::kernel::source::{Error, Result};
 use crate::logic::load::{Request, load};
-use crate::logic::station::route_is_set;
+use crate::railway::binding::RouteWiring;
+use crate::railway::legend::Legend;
 use crate::report::compatibility;
 use crate::report::text::stop_reason;
 
@@ -69,14 +70,30 @@ pub fn run(args: &Args) -> Result<u8> {
     };
     console::warn(&station.contradictions);
 
+    let legend = Legend::of(&system).ok_or_else(|| Error::new("these nets are not a station's"))?;
+    let is_set = |route: &RouteWiring| route.set.clone().unwrap_or(Condition::Constant(false));
+    let conditions: Vec<_> = legend.railway.scope.binding.routes.iter().map(is_set).collect();
+    let rules = legend.rules.clone();
+    if let Some(route) = legend
+        .railway
+        .scope
+        .routes()
+        .find(|&(id, _)| legend.railway.scope.binding.routes[id].set.is_none())
+    {
+        let message = format!("nothing says when route {} is set", route.1.name);
+        return Err(Diagnostic::error(message)
+            .help("give its `set` condition in binding.txt")
+            .into());
+    }
     // The table of an unsafe station is wanted most, so an accident ends only its own run.
     system.properties.retain(|property| property.kind == PropertyKind::Safety);
     for property in &mut system.properties[STABLE + 1..] {
-        property.kind =
-            if is_rule(property) { PropertyKind::Rule } else { PropertyKind::Functional };
+        property.kind = if rules.contains(&property.name) {
+            PropertyKind::Rule
+        } else {
+            PropertyKind::Functional
+        };
     }
-    let is_set = |name| route_is_set(&system, name).unwrap_or(Condition::Constant(false));
-    let conditions: Vec<_> = station.routes.iter().map(|route| is_set(&route.name)).collect();
     let model = Model::Functional(system);
     let explored = explore(&model, &settings);
     let outcome = explored.outcome;

@@ -46,8 +46,8 @@ pub fn run(args: &Args) -> Result<u8> {
     let (mut files, mut warnings) = (Files::on_disk(), Vec::new());
     let station = Station::read(&mut files, &args.station, &mut warnings)?;
     let generated = station::generate(&station, &args.options.options())?;
-    console::warn(&[&warnings[..], &generated.warnings, &station.contradictions].concat());
-    let texts = if args.generic { generic(&generated)? } else { flat(&generated) };
+    console::warn(&[&warnings[..], &station.contradictions].concat());
+    let texts = if args.generic { generic(&station, &generated)? } else { flat(&generated) };
     let draft = args.force.folder(&args.output, "generated nets, unedited", is_ours)?;
     for (name, text) in &texts {
         let mark = if text.starts_with(MARK) { "" } else { MARK };
@@ -69,20 +69,16 @@ fn flat(Generated { system, .. }: &Generated) -> Vec<(String, String)> {
     ]
 }
 
-fn generic(generated: &Generated) -> Result<Vec<(String, String)>> {
-    if generated.station.tables().is_none() {
+fn generic(station: &Station, generated: &Generated) -> Result<Vec<(String, String)>> {
+    if station.tables().is_none() {
         return Err(Error::new("--generic is for a station given as tables"));
     }
     let main = [(NETS, &generated.nets), (PROPERTIES, &generated.properties)];
     let main =
         main.map(|(name, sources)| (name.to_owned(), sources.iter().map(|s| &*s.text).collect()));
-    let own = generated
-        .station
-        .library()
-        .iter()
-        .map(|(name, source)| (name.clone(), source.text.clone()));
+    let own = generated.library.iter().map(|(name, source)| (name.clone(), source.text.clone()));
     let mut texts: Vec<(String, String)> = main.into_iter().chain(own).collect();
-    for &(name, text) in library::FILES {
+    for (name, text) in library::files() {
         if texts.iter().all(|(taken, _)| taken != name) {
             texts.push((name.to_owned(), text.to_owned()));
         }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::input::Files;
 use crate::kernel::model::Model;
 use crate::kernel::source::{Diagnostic, Error, Result};
-use crate::logic::station::{self, Generated, Station};
+use crate::logic::station::{self, Station};
 use crate::logic::{nets, pnml};
 use crate::railway::options::Options;
 
@@ -38,11 +38,11 @@ impl Loaded {
     /// The same files under other station options. It reads nothing from disk.
     pub fn with_options(&self, options: &Options) -> Result<Self> {
         let station = self.station.as_ref().ok_or_else(|| no_station(&self.request.model))?;
-        let Generated { system, station, .. } = station::generate(station, options)?;
+        let system = station::generate(station, options)?.system;
         Ok(Self {
             request: Request { station: options.clone(), ..self.request.clone() },
             model: Model::Functional(system),
-            station: Some(station),
+            station: Some(station.clone()),
             files: self.files.clone(),
             warnings: self.warnings.clone(),
         })
@@ -83,12 +83,10 @@ pub fn load_outline(mut files: Files, request: &Request) -> Result<Loaded> {
     let is_bare = files.is_folder(&request.model) && request.properties.is_none();
     let read =
         is_bare.then(|| Station::read(&mut files, &request.model, &mut warnings)).transpose()?;
-    let Some(station) = read.filter(|own| own.tables().is_some() && own.library().is_empty())
-    else {
+    let Some(station) = read.filter(|own| own.tables().is_some() && !own.has_own_library()) else {
         return load(files, request);
     };
-    let Generated { system, station, .. } =
-        station::outline(&mut files, &station, &request.station)?;
+    let system = station::outline(&mut files, &station, &request.station)?;
     let (model, station) = (Model::Functional(system), Some(station));
     Ok(Loaded { request: request.clone(), model, station, files, warnings })
 }

@@ -6,3 +6,4 @@ pub mod nets;
 pub mod pnml;
 pub mod ssi;
 pub mod station;
+mod tables;

@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::checkpoint_file::EarlierNets;
+use crate::analysis::overruns::never_overrun;
 use crate::explore::{Exploration, ScanCost};
 use crate::kernel::induction::InductiveProof;
 use crate::kernel::model::{Model, Outcome, StateTree, Unused};
@@ -50,8 +51,7 @@ impl Proof {
         let Some(Unused::Functional { transitions, .. }) = &self.outcome.unused else {
             return None;
         };
-        let (station, system) = loaded.station.as_ref().zip(self.model(loaded).system())?;
-        let signals = crate::logic::station::never_overrun(station, system, transitions).join(", ");
+        let signals = never_overrun(self.model(loaded).system()?, transitions).join(", ");
         (!signals.is_empty()).then(|| {
             format!("No overrun was tested at {signals}: in no run could a train overrun there.")
         })

@@ -27,7 +27,10 @@ macro_rules! ids {
     )*};
 }
 
-ids!(SectionId, PointId, MachineId, SignalId, CrossingId, RouteId);
+ids!(
+    SectionId, PointId, MachineId, SignalId, CrossingId, RouteId, BladesId, CourseId, EntryId,
+    PlaceId
+);
 
 /// A list that only its own kind of number indexes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,6 +44,10 @@ impl<I: Id, T> IdVec<I, T> {
 
     pub fn len(&self) -> usize {
         self.0.len()
+    }
+
+    pub fn get(&self, id: I) -> Option<&T> {
+        self.0.get(id.index())
     }
 
     pub fn is_empty(&self) -> bool {

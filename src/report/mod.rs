@@ -12,6 +12,8 @@ pub mod needless;
 pub mod pairs;
 pub mod playback;
 pub mod proof;
+mod snapshot;
 pub mod state_tree;
 pub mod story;
 pub mod text;
+mod train_numbers;

@@ -44,11 +44,8 @@ impl Simulation<'_> {
             Some(earlier) => self.taken[earlier].step.target.clone(),
             None => Interpreter::new(self.model).declared(),
         };
-        let mut trains = crate::logic::station::TrainNumbers::default();
-        let has_unnamed = |system: &&crate::kernel::model::System| {
-            system.graphs.iter().any(|g| g.name.starts_with("Occupant."))
-        };
-        if let Some(system) = self.model.system().filter(has_unnamed) {
+        let mut trains = super::train_numbers::TrainNumbers::default();
+        if let Some(system) = self.model.system() {
             let firsts = self.taken[..number].iter().filter_map(|taken| taken.step.fired.first());
             firsts.for_each(|&first| _ = trains.follow(system, first));
         }

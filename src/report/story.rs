@@ -2,9 +2,9 @@
 
 use serde::Serialize;
 
+use super::train_numbers::TrainNumbers;
 use crate::kernel::interpreter::{Interpreter, Step};
 use crate::kernel::model::{Model, State, StepId, TransitionId};
-use crate::logic::station::TrainNumbers;
 
 /// One step of a trace.
 #[derive(Clone, Debug)]

@@ -2,10 +2,11 @@
 //! of the control table, or the tests of the SSI rules.
 
 use super::{Candidate, NetConditions, Subject};
-use crate::kernel::model::{Property, System};
+use crate::kernel::model::System;
 use crate::kernel::source::Result;
-use crate::logic::station::{Interlocking, Nets, RULE_PREFIX, Station, generate};
+use crate::logic::station::{Interlocking, Nets, Station, generate};
 use crate::railway::intent::tables::{ControlRow, Item};
+use crate::railway::legend::Legend;
 use crate::railway::options::{Options, Trains};
 
 type Column = fn(&mut ControlRow) -> &mut Vec<Item>;
@@ -26,12 +27,6 @@ struct StationConditions {
     positions: Vec<(usize, usize, usize)>,
 }
 
-/// Whether a station's property is one of the generated rules, which restate its conditions.
-pub fn is_rule(property: &Property) -> bool {
-    property.name.starts_with(RULE_PREFIX)
-        && property.span.as_ref().is_some_and(|span| span.source.name.ends_with("rules.props"))
-}
-
 /// With `faults`, also under each fault that the options do not already have.
 pub fn of(station: &Station, options: &Options, faults: bool) -> Result<Box<dyn Subject>> {
     let mut postulates = vec![("as given".to_owned(), options.clone())];
@@ -44,7 +39,7 @@ pub fn of(station: &Station, options: &Options, faults: bool) -> Result<Box<dyn 
     postulates.extend(added.map(|(name, added)| (name.to_owned(), added)));
 
     let inductive = postulates.iter().filter(|_| options.trains == Trains::Any);
-    let guides = inductive.map(|(_, options)| Ok(generate(station, options)?.station));
+    let guides = inductive.map(|(_, options)| generate(station, options).map(|_| station.clone()));
     let guides = guides.collect::<Result<Vec<_>>>()?;
 
     let is_chosen =
@@ -100,7 +95,8 @@ pub fn of(station: &Station, options: &Options, faults: bool) -> Result<Box<dyn 
 /// A condition is needed only if an accident shows it, so the rules are left out.
 fn accidents_only(station: &Station, options: &Options) -> Result<System> {
     let mut system = generate(station, options)?.system;
-    system.properties.retain(|property| !is_rule(property));
+    let rules = Legend::of(&system).map(|legend| legend.rules.clone()).unwrap_or_default();
+    system.properties.retain(|property| !rules.contains(&property.name));
     Ok(system)
 }
 

@@ -6,17 +6,22 @@ use std::collections::BTreeMap;
 use super::names::Names;
 use crate::induction::lemmas::{Guesses, not};
 use crate::kernel::induction::Signed;
-use crate::logic::station::{Mode, Occupant, Stage, Station, leg_name};
+use crate::logic::station::Station;
+use crate::railway::Railway;
 use crate::railway::ids::{MachineId, SectionId, SignalId};
 use crate::railway::intent::route::Purpose;
 use crate::railway::intent::route::Route;
 use crate::railway::layout::{EndId, Layout, Passage, Position};
+use crate::railway::legend::Part;
+use crate::railway::occupants::{Occupant, Stage};
+use crate::railway::places::Mode;
 
 /// `is_run` says which of the routes a train has been seen to run.
 pub fn of(station: &Station, names: &Names, routes: &[&Route], is_run: &[bool]) -> Guesses {
     let mut guesser = Guesser {
         station,
         layout: &station.layout,
+        railway: &names.legend.railway,
         names,
         guesses: Guesses::default(),
         circle: Vec::new(),
@@ -50,6 +55,7 @@ pub fn of(station: &Station, names: &Names, routes: &[&Route], is_run: &[bool]) 
 struct Guesser<'a> {
     station: &'a Station,
     layout: &'a Layout,
+    railway: &'a Railway,
     names: &'a Names<'a>,
     guesses: Guesses,
     /// The facts that have been named for the present route.
@@ -106,16 +112,19 @@ impl<'a> Guesser<'a> {
     }
 
     fn train(&mut self, section: SectionId, fits: impl Fn(&Occupant) -> bool) -> Signed {
-        let ways = self.station.view().occupants.get(&section).into_iter().flatten();
-        let ways: Vec<_> = ways
-            .filter(|way| fits(way))
-            .map(|way| self.at("Occupant", self.track(section), &way.name))
-            .collect();
+        let ways = self.railway.occupants.sections.get(&section).into_iter().flatten();
+        let ways: Vec<_> = ways.filter(|way| fits(way)).map(|way| self.occupant(way)).collect();
         self.any(ways)
     }
 
+    fn occupant(&mut self, way: &Occupant) -> Signed {
+        let section = way.passage.section;
+        let place = self.railway.occupants.on(section).position(|own| own == way);
+        self.is(self.names.part(Part::Occupant(section)), place.map(|place| place as u32 + 1))
+    }
+
     fn crossed(&mut self, end: EndId) -> Signed {
-        self.busy("Joint", self.station.view().joints.get(&end).map_or("", |joint| joint))
+        self.is(self.names.part(Part::Joint(end)), Some(1))
     }
 
     fn may_pass(&mut self, signal: SignalId) -> Signed {
@@ -125,7 +134,8 @@ impl<'a> Guesser<'a> {
     }
 
     fn leg(&mut self, route: &Route, leg: usize) -> Signed {
-        self.at("Journey", self.track(route.path[leg].section), &leg_name(route, leg))
+        let (slot, value) = self.names.leg(route, leg).unzip();
+        self.is(slot, value)
     }
 
     fn lock(&mut self, route: &Route, machine: MachineId) -> Signed {
@@ -181,7 +191,10 @@ impl Guesser<'_> {
                 self.at(name, "detected", "none"),
                 self.at("", "Detection", &format!("lost.{name}")),
             );
-            self.guesses.alike(none, lost);
+            let between = self.at("Machine", name, "between");
+            self.guesses.never([lost, between]);
+            let undetected = self.any([lost, between]);
+            self.guesses.alike(none, undetected);
         }
         for name in layout.crossings.iter().map(|crossing| &crossing.name) {
             let (graph, output) = (self.at("Crossing", name, "open"), self.at("", name, "open"));
@@ -191,8 +204,10 @@ impl Guesser<'_> {
 
     /// Each train hangs together, and has come by a route.
     fn trains(&mut self, routes: &[&Route]) {
-        let (layout, view) = (self.layout, self.station.view());
-        for &end in view.joints.keys() {
+        let (layout, view) = (self.layout, &self.railway.occupants);
+        let zones = || self.railway.entries.iter().map(|entry| &entry.zone);
+        let zones: Vec<_> = zones().collect();
+        for &end in &view.joints {
             let Some(ahead) = layout.across(end) else { continue };
             let crossed = self.crossed(end);
             let behind = self.train(end.section, |way| layout.exit(way.passage) == end);
@@ -201,26 +216,26 @@ impl Guesser<'_> {
             });
             [behind, ahead].into_iter().for_each(|there| self.guesses.implies(crossed, there));
         }
-        for &section in view.occupants.keys() {
+        for &section in view.sections.keys() {
             let has_route = self.busy("Journey", self.track(section));
             let needs_route = self.train(section, |way| {
                 way.stage == Stage::RanIn && way.mode != Mode::New && !way.mode.is_overrun()
             });
             self.guesses.implies(needs_route, has_route);
-            for way in view.occupants[&section]
+            for way in view.sections[&section]
                 .iter()
-                .filter(|_| view.zones.iter().any(|zone| zone.contains(&section)))
+                .filter(|_| zones.iter().any(|zone| zone.contains(&section)))
             {
-                let there = self.at("Occupant", self.track(section), &way.name);
+                let there = self.occupant(way);
                 self.guesses.implies(there, has_route);
             }
         }
         // Before its first signal a train has the track to itself, as it had when it appeared.
-        for zone in view.zones.iter().filter(|zone| zone.len() > 1) {
-            for way in zone.iter().filter_map(|section| view.occupants.get(section)).flatten() {
+        for zone in zones.iter().filter(|zone| zone.len() > 1) {
+            for way in zone.iter().filter_map(|section| view.sections.get(section)).flatten() {
                 let (section, end) = (way.passage.section, layout.exit(way.passage));
                 let parts = [
-                    self.at("Occupant", self.track(section), &way.name),
+                    self.occupant(way),
                     not(self.crossed(end)),
                     not(self.busy("Journey", self.track(section))),
                 ];
@@ -282,7 +297,8 @@ impl Guesser<'_> {
             (self.at("Route", name, "cancelling"), self.runs("release", route));
         let full = self.at("Delay", &format!("{signal}.release.{name}"), "full");
         self.guesses.alike(cancelling, runs);
-        self.guesses.implies(runs, full);
+        let too_close = self.at("Driver", signal, "too_close");
+        self.guesses.never([runs, too_close, not(full)]);
         let (timing, runs) = (self.at("Overlap", name, "timing"), self.runs("overlap", route));
         self.guesses.alike(timing, runs);
         self.guesses.never([given, timing]);
@@ -381,15 +397,17 @@ impl Guesser<'_> {
     /// is its head on the last section.
     fn overlap(&mut self, route: &Route, movers: &[Signed]) {
         let layout = self.layout;
-        let signal =
-            layout.stop_signals(route.end).next().filter(|_| self.station.view().overrun_reach > 0);
+        let signal = layout
+            .stop_signals(route.end)
+            .next()
+            .filter(|_| self.railway.scope.options.overrun_reach() > 0);
         let Some((signal, (&arrived, coming))) = signal.zip(movers.split_last()) else { return };
         let name = &layout.signals[signal].name;
         let parts = [arrived, not(self.busy("Driver", name)), not(self.at("", name, "open"))];
         let exposed = self.all(parts);
         let (timing, full) = (
             self.at("Overlap", &route.name, "timing"),
-            self.at("Delay", &format!("{name}.overlap.{}", route.name), "full"),
+            self.at("Wait", &format!("{name}.overlap.{}", route.name), "full"),
         );
         self.guesses.never([arrived, timing, not(full)]);
         let beyond = layout
@@ -424,23 +442,23 @@ impl Guesser<'_> {
     fn way_is_clear(&mut self, mover: Signed, passage: Passage, is_at_sight: bool) {
         let occupied = self.has_train(passage.section);
         self.guesses.never([mover, occupied]);
-        let ways = self.station.view().occupants.get(&passage.section).filter(|_| is_at_sight);
+        let ways = self.railway.occupants.sections.get(&passage.section).filter(|_| is_at_sight);
         for way in ways.into_iter().flatten().filter(|way| way.passage != passage) {
-            let there = self.at("Occupant", self.track(passage.section), &way.name);
+            let there = self.occupant(way);
             self.guesses.never([mover, there]);
         }
     }
 
     /// Names what else a further lemma about the route may need.
     fn surroundings(&mut self, route: &Route) {
-        let (layout, reach) = (self.layout, self.station.view().overrun_reach);
+        let (layout, reach) = (self.layout, self.railway.scope.options.overrun_reach());
         let mut slots: Vec<_> =
             ["Route", "Overlap"].map(|kind| self.names.slot(kind, &route.name)).into();
         for signal in layout.stop_signals(route.end).chain([route.signal]) {
             let name = &layout.signals[signal].name;
             let delay = format!("{name}.overlap.{}", route.name);
             slots.extend(
-                [("Driver", name), ("Aspect", name), ("Delay", &delay)]
+                [("Driver", name), ("Wait", &delay)]
                     .map(|(kind, name)| self.names.slot(kind, name)),
             );
         }

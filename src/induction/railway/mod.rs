@@ -10,10 +10,11 @@ use super::lemmas::Guesses;
 use super::runs::Trail;
 use crate::kernel::model::{Choice, System};
 use crate::logic::station::Station;
+use crate::railway::distinct;
 use crate::railway::ids::{IdVec, MachineId, SectionId};
 use crate::railway::intent::route::Route;
-use crate::railway::intent::route::distinct;
 use crate::railway::layout::Position;
+use crate::railway::legend::Legend;
 
 pub struct Guide<'a> {
     station: &'a Station,
@@ -35,8 +36,9 @@ fn calls_all(route: &Route, mut needs: impl Iterator<Item = (MachineId, Position
 impl<'a> Guide<'a> {
     /// It knows only trains that are kept in the track.
     pub fn new(station: &'a Station, system: &'a System, choices: &[Choice]) -> Option<Self> {
-        station.view().occupants.first_key_value()?;
-        let names = Names::of(system);
+        let legend =
+            Legend::of(system).filter(|legend| !legend.railway.scope.has_numbered_trains())?;
+        let names = Names::of(system, legend);
         let routes: Vec<_> = station
             .routes
             .iter()

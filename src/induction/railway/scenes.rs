@@ -9,10 +9,11 @@ use super::names::Names;
 use crate::induction::Task;
 use crate::induction::runs::Runs;
 use crate::kernel::model::{Choice, StepId, Stop, Trigger};
-use crate::logic::station::{Stage, Station, leg_name};
+use crate::logic::station::Station;
+use crate::railway::distinct;
 use crate::railway::ids::{IdVec, MachineId, SectionId};
 use crate::railway::intent::route::Route;
-use crate::railway::intent::route::distinct;
+use crate::railway::occupants::Stage;
 
 /// How many routes back a scene fetches its trains from.
 const FEEDERS: usize = 2;
@@ -34,6 +35,7 @@ pub struct Kits {
     sections: IdVec<SectionId, Kit>,
     machines: IdVec<MachineId, Kit>,
     routes: Vec<Kit>,
+    zones: Vec<Vec<SectionId>>,
     /// The steps that belong to none of those.
     others: Vec<StepId>,
     /// The route that a slot belongs to, or one value of it.
@@ -54,6 +56,13 @@ impl Kits {
             routes: own,
             ..Self::default()
         };
+        kits.zones = names
+            .legend
+            .railway
+            .entries
+            .iter()
+            .map(|entry| entry.zone.iter().copied().collect())
+            .collect();
         let numbers: FxHashMap<&str, usize> =
             routes.iter().map(|route| &*route.name).zip(0..).collect();
         for (step, choice) in (0..).zip(choices) {
@@ -75,7 +84,7 @@ impl Kits {
                     let kit = &mut kits.sections[section];
                     match to
                         .checked_sub(1)
-                        .and_then(|way| station.view().occupants.get(&section)?.get(way))
+                        .and_then(|way| names.legend.railway.occupants.on(section).nth(way))
                     {
                         Some(way) if way.stage == Stage::Appeared => &mut kit.beginnings,
                         Some(way) if way.mode.is_overrun() => &mut kit.upsets,
@@ -96,12 +105,8 @@ impl Kits {
         for (index, route) in routes.iter().enumerate() {
             let graphs = ["Route", "Transit", "Overlap"].map(|kind| names.slot(kind, &route.name));
             kits.owners.extend(graphs.into_iter().flatten().map(|slot| ((slot, None), index)));
-            for (leg, section) in route.sections().enumerate() {
-                let slot = names.slot("Journey", &layout.sections[section].name);
-                kits.owners.extend(
-                    slot.map(|slot| ((slot, names.value(slot, &leg_name(route, leg))), index)),
-                );
-            }
+            let legs = (0..route.path.len()).filter_map(|leg| names.leg(route, leg));
+            kits.owners.extend(legs.map(|(slot, value)| ((slot, Some(value)), index)));
         }
         let occupant = |section: SectionId| {
             Some((names.slot("Occupant", &layout.sections[section].name)?, section))
@@ -130,7 +135,7 @@ fn settle(runs: &mut Runs, kits: &[&Kit]) {
 impl Guide<'_> {
     /// The sections that a train covers on its way from an entry to its first signal.
     fn zones(&self) -> impl Iterator<Item = &Vec<SectionId>> {
-        self.station.view().zones.iter()
+        self.kits.zones.iter()
     }
 
     /// The kits of a route, of its points, and of its track with `beyond` sections more.
@@ -150,11 +155,14 @@ impl Guide<'_> {
     /// The routes whose signal a train on one of these sections is making for.
     fn awaited(&self, state: &[u32], sections: &[SectionId]) -> Vec<usize> {
         let layout = &self.station.layout;
-        let end = |&section: &SectionId| {
-            let way = state[self.names.slot("Occupant", &layout.sections[section].name)?]
-                .checked_sub(1)?;
-            Some(layout.exit(self.station.view().occupants[&section][way as usize].passage))
-        };
+        let end =
+            |&section: &SectionId| {
+                let way = state[self.names.slot("Occupant", &layout.sections[section].name)?]
+                    .checked_sub(1)?;
+                Some(layout.exit(
+                    self.names.legend.railway.occupants.sections[&section][way as usize].passage,
+                ))
+            };
         let starting = |end| {
             let crate::railway::layout::EndId { section, .. } = end;
             self.users[section]
@@ -285,7 +293,9 @@ impl Guide<'_> {
         let all = distinct(cast.iter().chain(&feeders).copied());
         let mut kits: Vec<&Kit> = all
             .iter()
-            .flat_map(|&route| self.kits_of(route, self.station.view().overrun_reach))
+            .flat_map(|&route| {
+                self.kits_of(route, self.names.legend.railway.scope.options.overrun_reach())
+            })
             .collect();
         let is_near = |zone: &&Vec<SectionId>| {
             zone.iter().flat_map(|&section| &self.users[section]).any(|route| all.contains(route))

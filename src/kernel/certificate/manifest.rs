@@ -15,7 +15,7 @@ pub const FORMAT_VERSION: u32 = 2;
 
 /// Counts the changes to the nets, properties and `reading` that the same inputs give. Raise it with any
 /// such change, so that `verify` no longer expects those of earlier certificates to match.
-pub const EDITION: u32 = 2;
+pub const EDITION: u32 = 3;
 
 /// What `verify` works out again. The documentation says what each word covers.
 const RECHECKED: [&str; 13] = [

@@ -1,5 +1,6 @@
 //! Nets and properties as checked plain data; verdicts, traces and the state tree.
 
+mod annex;
 mod condition;
 mod outcome;
 mod place_transition;
@@ -8,6 +9,7 @@ mod temporal;
 mod tree;
 mod wording;
 
+pub use annex::Annex;
 pub use condition::{Condition, Trigger};
 pub use outcome::*;
 pub use place_transition::{PlaceTransitionNet, PtPlace, PtTransition};

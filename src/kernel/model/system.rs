@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Condition, Ctl, Trigger};
+use super::{Annex, Condition, Ctl, Trigger};
 use crate::kernel::source::Span;
 
 /// The most transitions that one reaction may fire.
@@ -25,6 +25,7 @@ pub struct System {
     pub postulates: Vec<String>,
     /// What the proof leaves out, in words. With any of these the verdict is never `safe`.
     pub omissions: Vec<String>,
+    pub annex: Annex,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -182,10 +183,15 @@ impl System {
 
     /// Every transition of every graph, in file order.
     pub fn transitions(&self) -> impl Iterator<Item = (TransitionId, &Transition)> {
-        self.graphs.iter().enumerate().flat_map(|(graph, owner)| {
-            let numbered = owner.transitions.iter().enumerate();
-            numbered.map(move |(index, transition)| (TransitionId { graph, index }, transition))
-        })
+        (0..self.graphs.len()).flat_map(|graph| self.transitions_of(graph))
+    }
+
+    pub fn transitions_of(
+        &self,
+        graph: usize,
+    ) -> impl Iterator<Item = (TransitionId, &Transition)> {
+        let numbered = self.graphs[graph].transitions.iter().enumerate();
+        numbered.map(move |(index, transition)| (TransitionId { graph, index }, transition))
     }
 
     /// For each timer, whether some observer or property asks if a step started it.

@@ -31,6 +31,8 @@ struct Scope<'a> {
 #[derive(Default)]
 pub struct Expander {
     generics: IndexMap<Rc<str>, Rc<Generic>>,
+    /// Those of the nets. A property file may use them, or define its own under their names.
+    inherited: IndexMap<Rc<str>, Rc<Generic>>,
     /// Words made and loops turned so far.
     work: usize,
     /// Words given to expand so far.
@@ -41,6 +43,10 @@ pub struct Expander {
 const WORK_FOR_A_WORD: usize = 50;
 
 impl Expander {
+    pub fn leave_the_nets(&mut self) {
+        self.inherited.append(&mut self.generics);
+    }
+
     /// Learns the generics that a file defines, and returns its other words.
     pub fn take_generics(&mut self, tokens: Vec<Token>) -> Result<Vec<Token>> {
         let mut others = Vec::with_capacity(tokens.len());
@@ -193,10 +199,15 @@ impl Expander {
         lead: Option<&Token>,
     ) -> Result<Vec<Token>> {
         let name = scope.interpolate(name)?;
-        let Some(generic) = self.generics.get(&name.text).cloned() else {
+        let Some(generic) =
+            self.generics.get(&name.text).or(self.inherited.get(&name.text)).cloned()
+        else {
             let unknown = name.error(format!("unknown generic `{}`", name.text));
             return Err(unknown
-                .suggest(&name.text, self.generics.keys().map(|known| &**known))
+                .suggest(
+                    &name.text,
+                    self.generics.keys().chain(self.inherited.keys()).map(|known| &**known),
+                )
                 .into());
         };
         let arguments =

@@ -9,21 +9,22 @@ use super::MAX_NESTING;
 use super::token::{Kind, Token, tokens};
 use crate::input::{Files, tidy};
 use crate::kernel::source::{Result, Source};
-use crate::logic::library::FILES;
+use crate::logic::library;
 
 const REAL_PATH: &str = "name the model by its real path, not through the link";
 
 pub struct Includer<'a> {
     files: &'a mut Files,
-    library: &'a [(String, Arc<Source>)],
+    /// The files that take the place of built-in ones.
+    pub library: Vec<(String, Arc<Source>)>,
     included: FxHashSet<PathBuf>,
     /// The files being read, outermost first.
     open: Vec<PathBuf>,
 }
 
 impl<'a> Includer<'a> {
-    pub fn new(files: &'a mut Files, library: &'a [(String, Arc<Source>)]) -> Self {
-        Self { files, library, included: FxHashSet::default(), open: Vec::new() }
+    pub fn new(files: &'a mut Files, library: &[(String, Arc<Source>)]) -> Self {
+        Self { files, library: library.to_vec(), included: FxHashSet::default(), open: Vec::new() }
     }
 
     pub fn tokens(&mut self, source: &Arc<Source>) -> Result<Vec<Token>> {
@@ -140,8 +141,8 @@ impl<'a> Includer<'a> {
                 return Ok((self.files.text(&beside)?, true));
             }
         }
-        match FILES.iter().find(|(known, _)| **known == *wanted) {
-            Some((known, text)) => Ok((Source::new(format!("built-in/{known}"), *text), false)),
+        match library::files().find(|(known, _)| **known == *wanted) {
+            Some((known, text)) => Ok((Source::new(format!("built-in/{known}"), text), false)),
             None => {
                 let message = format!(
                     "cannot include `{}`: there is no file {} and no such built-in one",
@@ -150,7 +151,7 @@ impl<'a> Includer<'a> {
                 );
                 Err(name
                     .error(message)
-                    .suggest(&name.text, FILES.iter().map(|(known, _)| *known))
+                    .suggest(&name.text, library::files().map(|(known, _)| known))
                     .into())
             }
         }

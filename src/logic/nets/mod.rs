@@ -1,5 +1,6 @@
 //! Net files and property files: words, then `include`, then generics, then the core language.
 
+mod clashes;
 mod expand;
 mod flat;
 mod include;
@@ -56,8 +57,18 @@ impl<'a> Reader<'a> {
     }
 
     pub fn with_properties(mut self, properties: &'a [Arc<Source>]) -> Result<System> {
-        self.expand(FileKind::Properties, properties)?;
+        self.add_properties(properties)?;
         self.declared()
+    }
+
+    pub fn add_properties(&mut self, properties: &'a [Arc<Source>]) -> Result<()> {
+        self.expander.leave_the_nets();
+        self.expand(FileKind::Properties, properties)
+    }
+
+    /// From now on, an `include` of this library file gets `source`.
+    pub fn replace(&mut self, file: &str, source: &Arc<Source>) {
+        self.includer.library.insert(0, (file.to_owned(), Arc::clone(source)));
     }
 
     /// What has been read so far.

@@ -3,6 +3,7 @@
 mod check;
 pub mod nets;
 mod properties;
+mod states;
 pub mod syntax;
 
 use std::sync::Arc;
@@ -65,17 +66,22 @@ impl Data {
         data
     }
 
-    pub fn into_nets(self, layout: &Layout) -> Nets {
+    /// A row for each route, empty but for the signal and the destination that its name states.
+    fn rows(&self, layout: &Layout) -> Vec<ControlRow> {
         let routes = self.routes.iter().map(|(name, route)| {
             let span = &self.rules[route.request].span;
             let item = |name: &str| Item { span: Some(span.clone()), ..Item::new(name) };
             let signal = item(&layout.signals[route.signal].name);
             ControlRow::new(item(name), signal, Some(item(&route.destination)))
         });
+        routes.collect()
+    }
+
+    pub fn into_nets(self, layout: &Layout) -> Nets {
         Nets {
             sources: vec![Source::new("generated/interlocking.fpn", nets::text(layout, &self))],
             properties: Vec::new(),
-            routes: routes.collect(),
+            routes: self.rows(layout),
             ssi: Some(Arc::new(self)),
         }
     }

@@ -3,15 +3,13 @@
 
 use super::nets::{Writer, dotted};
 use super::{Data, RouteRules, point, section};
-use crate::kernel::model::{PropertyKind, in_quotes, quoted};
+use crate::kernel::model::{PropertyKind, in_quotes};
 use crate::logic::ssi::syntax::{Kind, Rule};
-use crate::logic::station::generate::Scope;
-use crate::logic::station::generate::contract::Contract;
-use crate::logic::station::generate::rules::{Signalled, signals};
-use crate::logic::station::generate::text::{Text, block, instance, list, name};
-use crate::railway::intent::route::Route;
-use crate::railway::intent::route::distinct;
+use crate::railway::distinct;
+use crate::railway::intent::route::{Route, resolve};
 use crate::railway::layout::Position;
+use crate::railway::print::text::{Text, block, instance, list, name};
+use crate::railway::scope::{Intent, Scope};
 
 /// As in the paper, data that breaks a rule is unsafe, whether or not an accident follows.
 const KIND: PropertyKind = PropertyKind::Safety;
@@ -32,35 +30,25 @@ fn readings(subroute: &str) -> impl Iterator<Item = (&str, &str)> {
 }
 
 impl Data {
-    pub(in crate::logic) fn write_properties(
-        &self,
-        text: &mut Text,
-        scope: &Scope,
-        contract: &Contract,
-    ) {
-        let writer = Writer { layout: scope.layout, data: self };
-        let routes =
-            scope.routes().filter_map(|route| Some((route, self.routes.get(&route.name)?)));
-        let mut signalled = Vec::new();
-        for (route, rules) in routes {
-            let given = format!("{} at s", dotted("Route", &route.name));
-            self.subroute_properties(text, route, rules, &block(&given));
-            writer.points_held(text, route, rules, &block(&given));
-            let signal = dotted("Signal", &scope.layout.signals[route.signal].name);
-            let open = format!("{signal} at {}", quoted(&route.name));
-            let cite = |rule: usize| self.rules[rule].citation();
-            let (defined, proved) =
-                (cite(rules.request), cite(rules.proving.unwrap_or(rules.request)));
-            signalled.push(Signalled { route, given, open, defined, proved });
+    /// The rules that only SSI data has. Those of its signals are the railway's.
+    pub fn write_properties(&self, text: &mut Text, scope: &Scope) {
+        let writer = Writer { layout: &scope.layout, data: self };
+        // Beside a table, the station's routes are not the data's own.
+        let own = resolve(&scope.layout, &self.rows(&scope.layout), &[]).routes;
+        let is_chosen = |id| scope.intent != Intent::Stated || scope.chosen.contains(&id);
+        for (_, route) in own.entries().filter(|&(id, _)| is_chosen(id)) {
+            let Some(rules) = self.routes.get(&route.name) else { continue };
+            let set = block(format_args!("{} at s", dotted("Route", &route.name)));
+            self.subroute_properties(text, route, rules, &set);
+            writer.points_held(text, route, rules, &set);
         }
-        signals(text, scope, contract, KIND, &signalled);
         self.opposing_subroutes(text);
         writer.point_locks(text);
         writer.coupled_points(text);
         let locks = self.latches.iter().filter(|(_, latch)| latch.kind != Kind::Recorder);
         let locks = list(locks.map(|(lock, _)| name(lock)));
-        if scope.has_named_trains() {
-            text.line(instance!(locks_come_free, Trains = scope.trains(), Locks = locks));
+        if scope.has_numbered_trains() {
+            text.line(instance!(locks_come_free, Trains = list(scope.numbers()), Locks = locks));
         }
     }
 

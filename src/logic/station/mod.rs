@@ -1,34 +1,33 @@
-//! Layouts and tables, turned into nets and properties.
+//! A station folder: its layout, its table, its logic, and how they meet.
 
 mod folder;
-pub mod generate;
-mod occupancy;
+mod generate;
+mod given;
+mod own_library;
 mod parts;
 mod reading;
-mod train_numbers;
-mod view;
 
 use std::path::Path;
 use std::sync::Arc;
 
 pub use folder::read_layout;
-pub use generate::rules::RULE_PREFIX;
-pub use generate::{Generated, generate, outline};
-pub use occupancy::{Mode, Occupant, Stage, leg_name};
+pub use generate::{Generated, generate};
 pub use parts::Parts;
-pub use train_numbers::TrainNumbers;
-pub use view::{Snapshot, TrainView, hazard_site, never_overrun, route_is_set, snapshot};
 
+use self::generate::Selection;
 use crate::input::Files;
 use crate::kernel::model::System;
 use crate::kernel::source::{Diagnostic, Result, Source};
 use crate::logic::ssi;
+use crate::railway::binding::Binding;
 use crate::railway::ids::{IdVec, RouteId};
 use crate::railway::intent::check;
 use crate::railway::intent::route::{self, Route};
 use crate::railway::intent::tables::{self, Tables};
 use crate::railway::layout::Layout;
-use crate::railway::options::{MAX_OVERRUN_SECTIONS, MAX_TRAINS, Options};
+use crate::railway::options::Options;
+use crate::railway::print::Detail;
+use crate::railway::scope::Intent;
 
 pub const LAYOUT_FILE: &str = "layout.txt";
 pub const CONTROL_FILE: &str = "control-table.csv";
@@ -50,12 +49,16 @@ pub struct Station {
     properties: Option<Arc<Source>>,
     /// What any `include` of the user's has read, so that generating again needs no disk.
     files: Arc<Files>,
-    /// Filled in when a system is generated.
-    view: Arc<view::View>,
+    intent: Intent,
+    /// The route of each row, also of one that could not be used.
+    row_names: Arc<[String]>,
+    /// For given logic. That of a table is bound anew for each choice of routes.
+    binding: Option<Arc<Binding>>,
 }
 
 #[derive(Clone)]
 pub enum Interlocking {
+    /// The library makes the logic of these.
     Tables(Tables),
     /// Finished nets, or SSI data translated to nets.
     Nets(Nets),
@@ -73,16 +76,30 @@ pub struct Nets {
 }
 
 impl Station {
-    pub fn new(layout: Arc<Layout>, interlocking: Interlocking) -> Self {
-        let route::Resolved { routes, mut faults, omissions, .. } = match &interlocking {
-            Interlocking::Tables(tables) => {
-                let mut found = route::resolve(&layout, &tables.control, &tables.release);
-                found.faults.extend(check::contradictions(&layout, tables, &found.routes));
-                found.leave_out_misnamed();
-                found
-            }
-            Interlocking::Nets(nets) => route::resolve(&layout, &nets.routes, &[]),
+    /// `signed` is the table that given logic is held to.
+    fn new(layout: Arc<Layout>, interlocking: Interlocking, signed: Option<&Tables>) -> Self {
+        let of_tables = |tables: &Tables| {
+            let mut found = route::resolve(&layout, &tables.control, &tables.release);
+            found.faults.extend(check::contradictions(&layout, tables, &found.routes));
+            found.leave_out_misnamed();
+            found
         };
+        let (found, rows, intent) = match (&interlocking, signed) {
+            (Interlocking::Tables(tables), _) => {
+                (of_tables(tables), &tables.control, Intent::Built)
+            }
+            (Interlocking::Nets(_), Some(tables)) => {
+                let found = of_tables(tables);
+                let intent = Intent::Signed { is_complete: found.omissions.is_empty() };
+                (found, &tables.control, intent)
+            }
+            (Interlocking::Nets(nets), None) => {
+                let intent = if nets.ssi.is_some() { Intent::Stated } else { Intent::Claimed };
+                (route::resolve(&layout, &nets.routes, &[]), &nets.routes, intent)
+            }
+        };
+        let row_names = rows.iter().map(|row| row.route.name.clone()).collect();
+        let route::Resolved { routes, mut faults, omissions, .. } = found;
         // A proof goes on despite them, to show the accident.
         faults.iter_mut().for_each(|fault| fault.is_warning = true);
         Self {
@@ -95,7 +112,9 @@ impl Station {
             library: Arc::default(),
             properties: None,
             files: Arc::new(Files::in_memory([])),
-            view: Arc::default(),
+            intent,
+            row_names,
+            binding: None,
         }
     }
 
@@ -104,11 +123,7 @@ impl Station {
         Ok(folder::read(files, folder, warnings)?.remembering(files))
     }
 
-    /// What the names mean in the system that it was generated with.
-    pub fn view(&self) -> &view::View {
-        &self.view
-    }
-
+    /// The tables that the library makes its logic of, if it does.
     pub fn tables(&self) -> Option<&Tables> {
         if let Interlocking::Tables(tables) = &*self.interlocking { Some(tables) } else { None }
     }
@@ -119,26 +134,33 @@ impl Station {
         &self.account.sentences
     }
 
-    /// The folder's own library files, under the names that `include` gives them.
-    pub fn library(&self) -> &[(String, Arc<Source>)] {
-        &self.library
+    pub fn has_own_library(&self) -> bool {
+        !self.library.is_empty()
     }
 
     /// The same layout, library and properties, with other tables.
     pub fn with_tables(&self, tables: Tables) -> Self {
         let Self { layout, library, properties, files, account, .. } = self.clone();
-        let station = Self::new(layout, Interlocking::Tables(tables)).with_account(account);
+        let station = Self::new(layout, Interlocking::Tables(tables), None).with_account(account);
         Self { library, properties, files, ..station }
     }
 
     /// What was not read and may matter stops `safe`, and `check` names it.
     fn with_account(self, account: Arc<reading::Account>) -> Self {
+        // A row that was not read may be a route that the logic rightly sets.
+        let intent = match self.intent {
+            Intent::Signed { .. } if !account.doubts.is_empty() => {
+                Intent::Signed { is_complete: false }
+            }
+            other => other,
+        };
         let (omissions, faults): (Vec<_>, Vec<_>) = account.doubts.iter().cloned().unzip();
         let faults = faults.into_iter().map(|fault| Diagnostic { is_warning: true, ..fault });
         Self {
             contradictions: faults.chain(self.contradictions.iter().cloned()).collect(),
             omissions: omissions.into_iter().chain(self.omissions.iter().cloned()).collect(),
             account,
+            intent,
             ..self
         }
     }
@@ -164,9 +186,14 @@ pub fn load(
 ) -> Result<(Station, System)> {
     let mut station = folder::read(files, folder, warnings)?;
     station.properties = properties.map(|path| files.text(path)).transpose()?;
-    let generated = generate::reading(files, &station, options)?;
-    warnings.extend(generated.warnings);
-    Ok((generated.station.remembering(files), generated.system))
+    let system =
+        generate::build(files, &station, &Selection::of(&station, options, Detail::Full)?)?.system;
+    Ok((station.remembering(files), system))
+}
+
+/// Enough of a station's system to count its parts. It is no subject for a proof.
+pub fn outline(files: &mut Files, station: &Station, options: &Options) -> Result<System> {
+    Ok(generate::build(files, station, &Selection::of(station, options, Detail::Outline)?)?.system)
 }
 
 #[cfg(test)]

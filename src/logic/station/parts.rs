@@ -5,14 +5,17 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
-use super::generate::{self, Edition, Extent, Scope};
+use super::generate::{self, Selection};
 use super::{Options, Station};
 use crate::input::Files;
 use crate::kernel::model::System;
 use crate::kernel::source::{Diagnostic, Error, Result};
+use crate::railway::distinct;
 use crate::railway::ids::{RouteId, SectionId};
-use crate::railway::intent::route::{Route, distinct};
+use crate::railway::intent::route::Route;
 use crate::railway::layout::{Layout, Named};
+use crate::railway::print::Detail;
+use crate::railway::scope::Extent;
 
 pub struct Parts {
     pub station: Station,
@@ -42,7 +45,8 @@ impl Parts {
             return Err(Error::new(why));
         }
         let station = Station::read(files, folder, warnings)?;
-        let chosen = generate::chosen_routes(&station, options)?;
+        let Selection { routes: chosen, omissions: left_out, .. } =
+            Selection::of(&station, options, Detail::Full)?;
         if chosen.is_empty() {
             return Err(Error::new(format!(
                 "{} has no routes to prove by pairs",
@@ -53,7 +57,7 @@ impl Parts {
             "whatever needs three or more routes at once: each part has one route or two"
                 .to_owned(),
         ];
-        omissions.extend(generate::omissions(&station, &chosen));
+        omissions.extend(left_out);
         let pairs =
             touching(&station, &chosen, options.overrun_sections).into_iter().map(Vec::from);
         let parts = chosen.iter().map(|&route| vec![route]).chain(pairs).collect();
@@ -77,13 +81,11 @@ impl Parts {
     pub fn generate(&self, part: usize) -> Result<(Station, System)> {
         let routes = &self.parts[part];
         let extent = if routes.len() == 1 { Extent::Part } else { Extent::Pair };
-        let omissions = [format!("every route but {}", self.routes(part).join(" and "))];
+        let omissions = vec![format!("every route but {}", self.routes(part).join(" and "))];
         let mut files = Files::clone(&self.station.files);
-        let (station, options) = (&self.station, &self.options);
-        let (layout, edition) = (&*station.layout, Edition::Current);
-        let scope = Scope { station, layout, options, chosen: routes, extent, edition };
-        let generated = generate::build(&mut files, &scope, &omissions)?;
-        Ok((generated.station, generated.system))
+        let (options, routes, detail) = (&self.options, routes.clone(), Detail::Full);
+        let selection = Selection { options, routes, extent, detail, omissions };
+        Ok((self.station.clone(), generate::build(&mut files, &self.station, &selection)?.system))
     }
 }
 

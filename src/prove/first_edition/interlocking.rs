@@ -6,8 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::Scope;
 use super::text::{Text, instance, list, name};
 use super::transit::Holds;
+use crate::railway::distinct;
 use crate::railway::ids::{MachineId, RouteId, SectionId, SignalId};
-use crate::railway::intent::route::{Call, Purpose, Route, distinct};
+use crate::railway::intent::route::{Call, Purpose, Route};
 use crate::railway::layout::{Crossing, EndId, Layout, Passage, Position};
 
 pub fn nets(scope: &Scope) -> String {

@@ -9,8 +9,8 @@ use super::Scope;
 use super::contract::Contract;
 use super::places::{Mode, Place};
 use super::text::{all, any, instance};
+use crate::railway::distinct;
 use crate::railway::ids::{SectionId, SignalId};
-use crate::railway::intent::route::distinct;
 use crate::railway::layout::{Beyond, EndId, Lie, Passage};
 
 /// Places are numbers in [`Movements::places`].

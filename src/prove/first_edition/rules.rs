@@ -6,8 +6,8 @@ use super::folder::Logic;
 use super::movements::Movements;
 use super::text::{Text, any, block, instance, list, name};
 use crate::kernel::model::{PropertyKind, in_quotes};
+use crate::railway::distinct;
 use crate::railway::intent::route::Route;
-use crate::railway::intent::route::distinct;
 use crate::railway::layout::EndId;
 
 /// What the rules about signals need to know of a route.

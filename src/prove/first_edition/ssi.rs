@@ -9,8 +9,8 @@ use crate::kernel::model::{PropertyKind, in_quotes, quoted};
 use crate::logic::ssi::nets::{Writer, dotted};
 use crate::logic::ssi::syntax::{Kind, Rule};
 use crate::logic::ssi::{Data, RouteRules, point, section};
+use crate::railway::distinct;
 use crate::railway::intent::route::Route;
-use crate::railway::intent::route::distinct;
 use crate::railway::layout::Position;
 
 /// As in the paper, data that breaks a rule is unsafe, whether or not an accident follows.

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use super::Scope;
 use super::text::{Text, Unique, instance, list, name};
+use crate::railway::distinct;
 use crate::railway::ids::{MachineId, SectionId};
-use crate::railway::intent::route::{Call, Purpose, Route, distinct};
+use crate::railway::intent::route::{Call, Purpose, Route};
 use crate::railway::layout::Layout;
 
 /// What a route goes on holding once its train has entered it.

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::route::{Purpose, Route, distinct};
+use super::route::{Purpose, Route};
 use super::tables::{ControlRow, Item, Tables};
 use crate::kernel::source::Diagnostic;
+use crate::railway::distinct;
 use crate::railway::ids::{IdVec, RouteId, SectionId};
 use crate::railway::layout::Layout;
 

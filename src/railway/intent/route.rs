@@ -8,6 +8,7 @@ use super::path::{self, Goal, Hints};
 use super::tables::{ControlRow, Item, ReleaseRow};
 use crate::input::table::Name;
 use crate::kernel::source::Diagnostic;
+use crate::railway::distinct;
 use crate::railway::ids::{Id, IdVec, MachineId, RouteId, SectionId, SignalId};
 use crate::railway::layout::{EndId, Layout, Named, Passage, Position};
 
@@ -17,6 +18,8 @@ pub struct Route {
     /// Its index among the rows. A row with an unknown signal gives no route.
     pub row: usize,
     pub signal: SignalId,
+    /// As the row names it.
+    pub destination: Option<String>,
     /// From the first section beyond the signal to the destination, as the layout has it.
     pub path: Vec<Passage>,
     /// Where its train must next stop, or leaves the station.
@@ -167,12 +170,6 @@ pub fn resolve(layout: &Layout, control: &[ControlRow], release: &[ReleaseRow]) 
     Resolved { routes, ..resolver.found }
 }
 
-/// Each item once, in the order of its first appearance.
-pub fn distinct<T: std::hash::Hash + Eq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let set: indexmap::IndexSet<T, rustc_hash::FxBuildHasher> = items.into_iter().collect();
-    set.into_iter().collect()
-}
-
 struct Resolver<'a> {
     layout: &'a Layout,
     /// The row of the control table that is being resolved.
@@ -212,6 +209,7 @@ impl Resolver<'_> {
         Some(Route {
             name: row.route.name.clone(),
             row: index,
+            destination: row.destination.as_ref().map(|item| item.name.clone()),
             signal,
             calls: points.iter().map(call).collect(),
             flank_tracks: marked.filter_map(|item| layout.section(&item.name)).collect(),

@@ -327,6 +327,13 @@ impl<'a> Builder<'a> {
     fn equip(&mut self, statement: &'a Statement, line: &Line) -> Built {
         match statement {
             Statement::Station(name) => self.layout.name.clone_from(name),
+            Statement::StoppingTime(time) => {
+                if self.layout.stopping_time.replace(*time).is_some() {
+                    return Err(
+                        Diagnostic::error("the stopping time is given twice").at(line.at(""))
+                    );
+                }
+            }
             Statement::Couple { points, name } => self.couple(points, name.as_deref(), line)?,
             Statement::Signal { name, kind, from, to } => {
                 let section = self.section(from, line)?;

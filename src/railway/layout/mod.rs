@@ -5,6 +5,7 @@ mod pieces;
 mod plan;
 mod read;
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
@@ -12,6 +13,7 @@ use rustc_hash::FxHashMap;
 
 pub use pieces::{Link, Piece};
 pub use plan::{Leg, Neighbour, Plan, SignalKind, Statement};
+pub(super) use read::quoted_length;
 
 use crate::kernel::source::{Result, Source, Span};
 use crate::railway::ids::{CrossingId, IdVec, MachineId, PointId, SectionId, SignalId};
@@ -33,6 +35,8 @@ pub struct Layout {
     pub entries: Vec<EndId>,
     /// Other names for sections, as destinations.
     pub labels: FxHashMap<String, SectionId>,
+    /// In milliseconds: the longest that a train takes to stop, if the station states it.
+    pub stopping_time: Option<u64>,
     /// The statements that it was read from, without comments.
     pub plan: Plan,
     names: FxHashMap<String, Named>,
@@ -102,21 +106,6 @@ pub struct Way {
     pub lies: Vec<Lie>,
 }
 
-impl Way {
-    /// The kind of collision with a train on another way through the section: its name and its words.
-    pub fn meeting(&self, other: &Self) -> (&'static str, &'static str) {
-        if self.from == other.from {
-            ("rear_end", "rear-end")
-        } else if self.from == other.to || self.to == other.from {
-            ("head_on", "head-on")
-        } else if self.to == other.to {
-            ("converging", "converging")
-        } else {
-            ("crossing", "crossing")
-        }
-    }
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Lie {
     pub point: PointId,
@@ -132,6 +121,8 @@ pub enum Position {
 }
 
 impl Position {
+    pub const BOTH: [Self; 2] = [Self::Normal, Self::Reverse];
+
     pub fn other(self) -> Self {
         if self == Self::Normal { Self::Reverse } else { Self::Normal }
     }
@@ -223,6 +214,23 @@ impl Layout {
 
     pub fn way(&self, passage: Passage) -> &Way {
         &self.sections[passage.section].ways[passage.way]
+    }
+
+    /// The end by which a passage enters its section.
+    pub fn entrance(&self, passage: Passage) -> EndId {
+        EndId { section: passage.section, end: self.way(passage).from }
+    }
+
+    /// The ends that a train making for `first` may come to before it has passed a signal.
+    pub fn ends_up_to_a_stop(&self, first: EndId) -> BTreeSet<EndId> {
+        let (mut ends, mut open) = (BTreeSet::from([first]), vec![first]);
+        while let Some(end) = open.pop() {
+            if !self.is_stop(end) {
+                let onward = self.passages_after(end).map(|passage| self.exit(passage));
+                open.extend(onward.filter(|&next| ends.insert(next)));
+            }
+        }
+        ends
     }
 
     /// The end by which a passage leaves its section.

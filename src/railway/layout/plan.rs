@@ -82,6 +82,8 @@ pub enum Statement {
     /// A comment, or a blank line if empty.
     Remark(String),
     Station(String),
+    /// In milliseconds, a whole number of seconds.
+    StoppingTime(u64),
     /// Each section joins the next. A joint's label belongs to the joint before that section.
     Line(Vec<Neighbour>),
     Point {
@@ -186,6 +188,7 @@ impl fmt::Display for Statement {
                 f.write_str(&lines.join("\n"))
             }
             Self::Station(name) => write!(f, "station {}", Word(name)),
+            Self::StoppingTime(time) => write!(f, "stopping-time {} s", time / 1000),
             Self::Line(sections) => {
                 f.write_str("line")?;
                 sections.iter().try_for_each(|section| write!(f, " {section}"))

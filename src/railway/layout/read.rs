@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::plan::{Leg, Neighbour, RESERVED, SignalKind, Statement, VERSION, ends_a_word};
 use crate::kernel::source::{Diagnostic, Error, Result, Source, Span};
 
-const OPENINGS: [&str; 14] = [
+const OPENINGS: [&str; 15] = [
     "station",
     "line",
     "point",
@@ -20,6 +20,7 @@ const OPENINGS: [&str; 14] = [
     "outside",
     "crossing",
     "label",
+    "stopping-time",
 ];
 
 /// Faults reported at once. More would mostly follow from these.
@@ -141,6 +142,7 @@ impl Line {
     fn statement(&mut self, opening: &str) -> Parsed<Statement> {
         Ok(match opening {
             "station" => Statement::Station(self.several(|line| line.name("a name"))?.join(" ")),
+            "stopping-time" => Statement::StoppingTime(self.duration()?),
             "line" => Statement::Line(self.several(Self::neighbour)?),
             "couple" => {
                 let points = self.several(|line| line.name("a point"))?;
@@ -204,6 +206,16 @@ impl Line {
         })
     }
 
+    /// Whole seconds, as `90 s`. The result is in milliseconds.
+    fn duration(&mut self) -> Parsed<u64> {
+        let expected = self.expected("a time in whole seconds, such as `90 s`");
+        let seconds = self.name("a time")?.parse::<u32>().ok().filter(|&seconds| seconds > 0);
+        match seconds {
+            Some(seconds) if self.takes("s") => Ok(u64::from(seconds) * 1000),
+            _ => Err(expected),
+        }
+    }
+
     fn towards(&mut self) -> Parsed<Option<Neighbour>> {
         if self.takes("to") { self.leg() } else { Ok(None) }
     }
@@ -264,7 +276,7 @@ impl Line {
 }
 
 /// The length of the quoted word that the text begins with. Two quotes inside it stand for one.
-fn quoted_length(text: &str) -> Option<usize> {
+pub fn quoted_length(text: &str) -> Option<usize> {
     let mut length = 0;
     while text[length..].starts_with('"') {
         length += text[length + 1..].find('"')? + 2;

@@ -4,11 +4,12 @@ use super::sections::{heading, paragraph, remainder};
 use super::{Exhibit, Report};
 use crate::kernel::certificate::PropertyEntry;
 use crate::kernel::model::{PropertyKind, Trace};
-use crate::logic::station::{self, Snapshot};
+use crate::railway::legend::Legend;
 use crate::report::document::{Block, Cell, Emphasis, Table};
 use crate::report::drawing::track::STATE_KEY;
 use crate::report::drawing::{Drawing, Shape};
 use crate::report::playback::caption;
+use crate::report::snapshot::Snapshot;
 use crate::report::story::{Scene, tell};
 use crate::report::text::counted;
 
@@ -115,12 +116,13 @@ impl Report<'_> {
         exhibit: &Exhibit<'_>,
         scene: &Scene,
     ) -> Option<(Snapshot, Vec<Shape>)> {
-        let (station, system) = exhibit.station.as_ref().zip(exhibit.model.system())?;
+        let system = exhibit.model.system()?;
+        let legend = Legend::of(system)?;
         let flagged = scene.flagged.iter().map(|&index| &system.properties[index]);
         let hazards = flagged.filter(|property| property.kind == PropertyKind::Safety);
         let sites: Vec<_> =
-            hazards.filter_map(|property| station::hazard_site(station, &property.name)).collect();
-        let snapshot = station::snapshot(station, system, &scene.state, &scene.trains);
+            hazards.filter_map(|property| legend.sites.get(&property.name).copied()).collect();
+        let snapshot = Snapshot::of(legend, system, &scene.state, &scene.trains);
         let shapes = self.diagram.as_ref()?.overlay(&snapshot, &sites);
         Some((snapshot, shapes))
     }

@@ -13,6 +13,7 @@ use crate::report::drawing::svg;
 use crate::report::playback::{caption, flag_text};
 use crate::report::story::{self, Scene};
 use crate::report::text::{counted, grouped};
+use crate::report::train_numbers::TrainNumbers;
 
 /// A tree of up to this many states is shown whole.
 const SMALL_TREE: u64 = 2000;
@@ -86,7 +87,7 @@ struct Builder<'a> {
     stock: &'a mut Stock,
     nodes: Vec<Node>,
     states: Vec<State>,
-    trains: Vec<crate::logic::station::TrainNumbers>,
+    trains: Vec<TrainNumbers>,
     children: FxHashMap<(usize, StepId), usize>,
 }
 

@@ -31,7 +31,20 @@ impl Account {
         self.say(format!("Read {count} {noun}{plural} from {from}."));
     }
 
-    fn say(&mut self, sentence: String) {
+    /// `rules` names the files of the logic.
+    pub fn held_to(&mut self, rules: &str, has_releases: bool) {
+        self.say(format!(
+            "Read the logic from {rules}. It is what is proved, and is held to the table."
+        ));
+        if has_releases {
+            self.pass_over(
+                "the releases",
+                "when the logic frees a lock is judged by the trains alone",
+            );
+        }
+    }
+
+    pub fn say(&mut self, sentence: String) {
         self.sentences.push(printable(&sentence));
     }
 

@@ -46,8 +46,7 @@ pub fn read_settings(files: &mut Files, folder: &Path, account: &mut Account) ->
     let is_it =
         |path: &&std::path::PathBuf| table::file_name(path).eq_ignore_ascii_case(SETTINGS_FILE);
     let Some(path) = listed.iter().find(is_it) else { return Ok(Settings::default()) };
-    let columns =
-        crate::railway::intent::route::distinct(CONTROL.iter().chain(&RELEASE).map(|c| c.name));
+    let columns = crate::railway::distinct(CONTROL.iter().chain(&RELEASE).map(|c| c.name));
     account.say(format!("Followed the settings in {}.", table::file_name(path)));
     Settings::read(&files.text(path)?, &columns)
 }

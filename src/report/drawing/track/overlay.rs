@@ -4,10 +4,10 @@ use super::TrackDiagram;
 use super::geometry::Rail;
 use super::network::Tip;
 use super::symbols::{self, NAME_SIZE, RAIL_WIDTH, towards};
-use crate::logic::station::{Snapshot, TrainView};
 use crate::railway::ids::PointId;
 use crate::railway::layout::{EndId, Named, Position};
 use crate::report::drawing::{Bounds, Ink, Point, Shape, between, distance};
+use crate::report::snapshot::{Snapshot, TrainView};
 
 impl TrackDiagram<'_> {
     /// `hazards` is the equipment at which safety properties have just failed.
