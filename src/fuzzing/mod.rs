@@ -54,6 +54,9 @@ const TARGETS: &[(&str, &str, Run)] = &[
     ("control_table", "nets/passing-loop/control-table.csv", |data| {
         station("nets/passing-loop", "control-table.csv", data)
     }),
+    ("binding", "nets/bound-junction/binding.txt", |data| {
+        station("nets/bound-junction", "binding.txt", data)
+    }),
     ("release_table", "nets/double-junction/release-table.csv", |data| {
         station("nets/double-junction", "release-table.csv", data)
     }),

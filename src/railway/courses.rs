@@ -6,13 +6,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::fact::Fact;
 use super::ids::{CourseId, IdVec, RouteId, SignalId};
 use super::intent::route::Route;
-use super::layout::{EndId, Layout, Passage};
+use super::layout::{EndId, Layout, Passage, Position};
 use super::print::text::Unique;
 use super::scope::{Intent, Scope};
-use crate::kernel::source::{Diagnostic, Result};
 
 /// Each path from a signal takes a place in every train's memory.
-const MOST_PATHS: usize = 1_000;
+pub const MOST_PATHS: usize = 1_000;
 
 pub struct Course {
     pub name: String,
@@ -36,10 +35,12 @@ pub struct Courses {
     pub passed: BTreeSet<SignalId>,
     /// The signals whose trains are held only to the way that the points lie.
     pub unrouted: Vec<SignalId>,
+    /// Those of them from which too many paths lead to follow a train.
+    pub unfollowed: Vec<SignalId>,
 }
 
 impl Courses {
-    pub fn of(scope: &Scope) -> Result<Self> {
+    pub fn of(scope: &Scope) -> Self {
         let layout = &*scope.layout;
         let mut courses = Self::default();
         let mut starting = BTreeMap::<SignalId, Vec<RouteId>>::new();
@@ -57,11 +58,11 @@ impl Courses {
         if matches!(scope.intent, Intent::Claimed | Intent::Signed { .. }) {
             for signal in layout.signals.ids().filter(|&signal| scope.works(signal)) {
                 if !starting.contains_key(&signal) && !courses.passed.contains(&signal) {
-                    courses.add_paths(scope, signal, &mut names)?;
+                    courses.add_paths(scope, signal, &mut names);
                 }
             }
         }
-        Ok(courses)
+        courses
     }
 
     fn add_routes(&mut self, scope: &Scope, signal: SignalId, routes: &[RouteId]) {
@@ -113,10 +114,11 @@ impl Courses {
         Fact::any(asked.into_iter().chain([unasked]))
     }
 
-    fn add_paths(&mut self, scope: &Scope, signal: SignalId, names: &mut Unique) -> Result<()> {
+    fn add_paths(&mut self, scope: &Scope, signal: SignalId, names: &mut Unique) {
         let layout = &*scope.layout;
         self.unrouted.push(signal);
-        for path in paths_from(layout, signal)? {
+        let Some(paths) = paths_from(layout, signal) else { return self.unfollowed.push(signal) };
+        for path in paths {
             let Some(end) = path.last().map(|&last| layout.exit(last)) else { continue };
             let (from, to) = (&layout.signals[signal].name, &layout.sections[end.section].name);
             let name = names.take(format!("{from}-{to}"));
@@ -131,7 +133,6 @@ impl Courses {
                 sends,
             });
         }
-        Ok(())
     }
 
     /// The courses on which a train runs over some track.
@@ -163,14 +164,15 @@ fn told_apart(scope: &Scope, routes: &[RouteId]) -> Vec<RouteId> {
 }
 
 /// Every path from a signal to where a train must next stop, for which the points can all lie.
-fn paths_from(layout: &Layout, signal: SignalId) -> Result<Vec<Vec<Passage>>> {
+/// `None` if there are too many.
+fn paths_from(layout: &Layout, signal: SignalId) -> Option<Vec<Vec<Passage>>> {
     let signal = &layout.signals[signal];
     let (mut paths, mut open) = (Vec::new(), vec![Vec::<Passage>::new()]);
     while let Some(path) = open.pop() {
         let end = path.last().map_or(signal.at, |&last| layout.exit(last));
         let is_possible = |next: &Passage| {
             let needed = || path.iter().flat_map(|&passage| layout.needs(passage));
-            let is_opposed = |(machine, side): (_, super::layout::Position)| {
+            let is_opposed = |(machine, side): (_, Position)| {
                 needed().any(|need| need == (machine, side.other()))
             };
             !path.contains(next) && !layout.needs(*next).any(is_opposed)
@@ -185,12 +187,10 @@ fn paths_from(layout: &Layout, signal: SignalId) -> Result<Vec<Vec<Passage>>> {
             paths.push(path);
         }
         if paths.len() > MOST_PATHS {
-            let message = format!("more than {MOST_PATHS} paths lead from signal {}", signal.name);
-            let help = "add the control table, which says which of them are routes";
-            return Err(Diagnostic::error(message).at(&signal.span).help(help).into());
+return None;
         }
     }
-    Ok(paths)
+    Some(paths)
 }
 
 impl Course {

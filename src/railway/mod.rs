@@ -49,7 +49,7 @@ pub struct Railway {
 
 impl Railway {
     pub fn new(scope: Scope) -> Result<Self> {
-        let courses = Courses::of(&scope)?;
+        let courses = Courses::of(&scope);
         let mut places = Places::default();
         let entries = entries::find(&scope, &mut places)?;
         let moves = moves::find(&scope, &courses, &entries, &mut places);

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Printer;
 use super::text::{any, block, instance, list, name, rows};
 use crate::kernel::model::Trigger;
-use crate::railway::courses::Course;
+use crate::railway::courses::{Course, MOST_PATHS};
 use crate::railway::distinct;
 use crate::railway::fact::Fact;
 use crate::railway::ids::{CourseId, RouteId, SectionId, SignalId};
@@ -17,6 +17,10 @@ impl Printer<'_> {
         self.text.heading("Where trains are sent");
         for (&signal, routes) in &self.railway.courses.asked {
             self.asked(signal, routes);
+        }
+        for &signal in &self.railway.courses.unfollowed {
+            let own = &self.layout.signals[signal].name;
+            self.text.omits(format!("the ways beyond {own}: more than {MOST_PATHS} lead from it, and no table says which are routes"));
         }
         if self.scope.has_numbered_trains() {
             self.numbered_journeys();

@@ -46,11 +46,8 @@ fn without_a_release_table_locks_end_behind_the_train() {
     assert_eq!(station.failures(&["--routes", "3A,3B,4A,16A"], 4), [""; 0]);
 }
 
-/// The junction less its three last routes. That only takes runs away, so an accident here is one of
-/// the whole junction, and is found among far fewer states.
 fn without_exits() -> Copy {
-    let rows = ["2A,S2,BZ,,,BZ,\n", "5A,S5,AE,,,AE,\n", "17A,S17,CL,,,CL,\n"];
-    rows.into_iter().fold(Copy::of(JUNCTION), |station, row| station.table(row, ""))
+    Copy::of(JUNCTION).without_exits()
 }
 
 /// What a train runs over, less each route's first track where the route before has that as its

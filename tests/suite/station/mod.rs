@@ -1,13 +1,16 @@
 //! Station folders.
 
 mod any_trains;
+mod binding;
 mod check;
 mod folders;
+mod given;
 mod hazards;
 mod junction;
 mod layouts;
 mod library;
 mod pairs;
+mod renamed;
 mod replacing;
 #[cfg(unix)]
 mod tutorial;
@@ -16,7 +19,10 @@ use crate::support::{Ran, Scratch};
 
 const JUNCTION: &str = "nets/double-junction";
 const LOOP: &str = "nets/passing-loop";
+const BOUND: &str = "nets/bound-junction";
 const FLANK: &str = "tests/fixtures/flank";
+
+const BOTH_METHODS: [&[&str]; 2] = [&[], &["--trains", "any"]];
 
 /// A copy of a station, in the folder `s`, to be edited and proved.
 struct Copy(Scratch);
@@ -63,6 +69,13 @@ impl Copy {
         let cells: Vec<_> = row.split(',').enumerate().map(cut).collect();
         assert_ne!(cells.join(","), row);
         self.table(&format!("\n{row}"), &format!("\n{}", cells.join(",")))
+    }
+
+    /// The junction less its three last routes. That only takes runs away, so an accident here is one
+    /// of the whole junction, and is found among far fewer states.
+    fn without_exits(self) -> Self {
+        let rows = ["2A,S2,BZ,,,BZ,\n", "5A,S5,AE,,,AE,\n", "17A,S17,CL,,,CL,\n"];
+        rows.into_iter().fold(self, |station, row| station.table(row, ""))
     }
 
     fn run(&self, command: &str, options: &[&str]) -> Ran {
