@@ -72,7 +72,7 @@ pub fn examine(net: &PlaceTransitionNet, task: &Task, settings: &Settings) -> (V
                 Markings { net, space: &space, complete, settings: &settings }
                     .answer(task, &mut answers)
             });
-            return (answers, ended.err().filter(|_| complete).unwrap_or(stop));
+            return (answers, if complete { ended.err().unwrap_or(stop) } else { stop });
         }
     }
     (answers, stop)

@@ -1,14 +1,18 @@
 //! Questions asked of a state graph or of many proofs.
 
+pub mod certified;
 pub mod compatibility;
 pub mod contest;
 pub mod contest_formulas;
+pub mod lint;
 pub mod needless;
 pub mod overruns;
 mod progress;
 pub mod route_table;
 pub mod simulation;
 pub mod temporal;
+pub mod vocabulary;
+mod wording;
 
 use crate::explore::{Checkpoints, Exploration, NoCheckpoints, Settings, Work, explore_from};
 use crate::kernel::model::{Model, PropertyKind};

@@ -1,9 +1,10 @@
 //! Nets driven one step at a time on the plain interpreter, with a clock for their timers.
 
+use super::vocabulary::Vocabulary;
 use crate::kernel::interpreter::{Interpreter, Moment, Step};
 use crate::kernel::model::{Action, Choice, Condition, Model, StepId, System, Trigger};
 use crate::kernel::source::{Diagnostic, Span};
-use crate::verifier::trace::{Line, Order, Vocabulary};
+use crate::verifier::trace::{Line, Order};
 
 /// A timer that starts itself again could otherwise fill the memory during one long wait.
 const MAX_STEPS: usize = 200_000;
@@ -59,7 +60,7 @@ impl<'a> Simulation<'a> {
 
     pub fn possible(&self) -> Vec<(StepId, Step)> {
         let steps = self.interpreter.steps(&self.last().step.target);
-        steps.filter(|_| !self.has_ended()).collect()
+        if self.has_ended() { Vec::new() } else { steps.collect() }
     }
 
     pub fn record(&mut self, id: Option<StepId>, step: Step) {
@@ -73,7 +74,9 @@ impl<'a> Simulation<'a> {
                 }
             }
             for (timer, deadline) in deadlines.iter_mut().enumerate() {
-                deadline.take_if(|_| step.target[system.timer_slot(timer)] == 0);
+                if step.target[system.timer_slot(timer)] == 0 {
+                    *deadline = None;
+                }
             }
         }
         self.taken.push(Taken { id, step, at: self.clock, deadlines });

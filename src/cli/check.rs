@@ -4,11 +4,11 @@ use serde_json::{Value, json};
 
 use super::args::ModelArgs;
 use super::console;
+use crate::analysis::lint::lint;
 use crate::input::Files;
 use crate::kernel::model::{Model, Verdict};
 use crate::kernel::source::{Diagnostic, Result};
 use crate::logic::load::load_outline;
-use crate::logic::nets;
 use crate::report::text::counted;
 use crate::verifier::command::diagnostic_json;
 
@@ -31,7 +31,7 @@ pub fn run(args: &Args) -> Result<u8> {
     let contradictions = match &loaded.station {
         Some(station) => &station.contradictions[..],
         None => {
-            warnings.extend(loaded.model.system().map(nets::lint).unwrap_or_default());
+            warnings.extend(loaded.model.system().map(lint).unwrap_or_default());
             &[]
         }
     };

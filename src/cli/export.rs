@@ -9,11 +9,10 @@ use serde_json::json;
 use super::args::ModelArgs;
 use super::console;
 use super::replace::{self, Force};
-use crate::exchange::{dot, promela};
+use crate::exchange::{dot, pnml, promela};
 use crate::kernel::interpreter::Interpreter;
 use crate::kernel::model::Model;
 use crate::kernel::source::Result;
-use crate::logic::pnml;
 use crate::output::write_file;
 
 const EXAMPLES: &str = "\

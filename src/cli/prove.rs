@@ -6,12 +6,12 @@ use std::time::Duration;
 use super::args::{ExploreArgs, ModelArgs, seconds};
 use super::cluster::{self, ClusterArgs};
 use super::console;
+use crate::analysis::lint::idle_conditions;
 use crate::explore::{NoCheckpoints, Scan, Settings};
 use crate::kernel::certificate::HTML_FILE;
 use crate::kernel::model::Stop;
 use crate::kernel::source::{Diagnostic, Error, Result};
 use crate::logic::load::Loaded;
-use crate::logic::nets;
 use crate::prove::{self, Listener, Saving, Way, certificate, pairs};
 
 const EXAMPLES: &str = "\
@@ -125,7 +125,7 @@ pub fn run(args: &Args) -> Result<u8> {
     if let Some(station) = &loaded.station {
         console::warn(&station.contradictions);
     }
-    console::warn(&loaded.model.system().map(nets::idle_conditions).unwrap_or_default());
+    console::warn(&loaded.model.system().map(idle_conditions).unwrap_or_default());
     let saving = args.checkpoint.clone().map(|place| Saving {
         place,
         resumes: args.resume,

@@ -4,14 +4,15 @@ use std::path::PathBuf;
 
 use super::console;
 use super::verify::ThreadArgs;
+use crate::analysis::certified::{proved_model, temporal_values};
 use crate::input::normalize;
 use crate::kernel::certificate::Manifest;
-use crate::kernel::check::{States, temporal_values};
+use crate::kernel::check::States;
 use crate::kernel::model::{Model, Stop};
 use crate::kernel::source::{Diagnostic, Error, Result};
 use crate::report::state_tree::TreeView;
 use crate::report::text::{counted, grouped};
-use crate::verifier::{Folder, proved_model};
+use crate::verifier::Folder;
 
 const EXAMPLES: &str = "\
 Examples:

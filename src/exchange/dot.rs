@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
+use super::pnml::pages;
 use crate::kernel::model::Model;
-use crate::logic::pnml::drawing::{ArcKind, arcs, pages};
+use crate::logic::pnml::drawing::{ArcKind, arcs};
 
 const LINE_WIDTH: usize = 40;
 

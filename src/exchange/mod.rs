@@ -3,4 +3,5 @@
 pub mod dot;
 pub mod import;
 pub mod planning;
+pub mod pnml;
 pub mod promela;

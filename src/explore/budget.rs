@@ -106,11 +106,18 @@ impl<'a> Ticker<'a> {
     }
 
     pub fn tick(&mut self, line: impl FnOnce() -> String) {
-        if let Some(progress) =
-            self.progress.filter(|_| self.last.elapsed() > Duration::from_millis(100))
+        if let Some(progress) = self.progress
+            && self.last.elapsed() > Duration::from_millis(100)
         {
             progress(&line());
             self.last = Instant::now();
         }
+    }
+}
+
+impl Stop {
+    /// Whether the run could have gone on.
+    pub fn is_limit(&self) -> bool {
+        matches!(self, Self::StateLimit | Self::TimeLimit | Self::MemoryLimit | Self::Interrupted)
     }
 }

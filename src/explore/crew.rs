@@ -35,13 +35,17 @@ impl Crew {
         if !others.is_empty() && self.pool.is_none() {
             self.pool = ThreadPoolBuilder::new().num_threads(self.threads - 1).build().ok();
         }
-        match self.pool.as_ref().filter(|_| !others.is_empty()) {
+        let pool = if others.is_empty() { None } else { self.pool.as_ref() };
+        match pool {
             None => work(own),
             Some(pool) => pool.in_place_scope(|scope| {
                 scope.spawn_broadcast(|_, thread| run_other(thread.index()));
                 work(own);
                 // The others are about to finish, and waking from sleep takes longer than waiting.
-                for _ in (0..2000).take_while(|_| busy.load(Ordering::Relaxed) > 0) {
+                for _ in 0..2000 {
+                    if busy.load(Ordering::Relaxed) == 0 {
+                        break;
+                    }
                     std::thread::yield_now();
                 }
             }),

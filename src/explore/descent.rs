@@ -6,7 +6,7 @@ use std::io;
 use serde::{Deserialize, Serialize};
 
 use super::store::Shard;
-use crate::explore::engine::{Layout, NO_ORIGIN, Overflow};
+use crate::explore::engine::{BitLayout, NO_ORIGIN, Overflow};
 use crate::kernel::model::{Counts, Model};
 
 /// What a vertical scan learns. It has no levels, so it knows no depth and no shortest way.
@@ -29,7 +29,7 @@ impl Findings {
 /// A vertical scan at rest. One that is finished needs no states.
 pub struct Descent<'a> {
     pub findings: &'a Findings,
-    pub layout: &'a Layout,
+    pub layout: &'a BitLayout,
     /// Blocks of records.
     pub open: &'a [Vec<u64>],
     pub shards: Vec<&'a Shard>,
@@ -39,7 +39,7 @@ pub struct Descent<'a> {
 #[derive(Clone)]
 pub struct ListedDescent {
     pub findings: Findings,
-    pub layout: Layout,
+    pub layout: BitLayout,
     pub words: Vec<u64>,
 }
 
@@ -107,7 +107,7 @@ impl ListedDescent {
     }
 
     /// Some of its states as records of a layout, which may have other widths.
-    pub fn records(&self, states: &[u64], layout: &Layout) -> Result<Vec<u64>, Overflow> {
+    pub fn records(&self, states: &[u64], layout: &BitLayout) -> Result<Vec<u64>, Overflow> {
         let (mut records, is_same) = (Vec::new(), *layout == self.layout);
         // The store counts on there being no bit outside the fields.
         let mut used = vec![0; layout.words];

@@ -12,7 +12,8 @@ use super::store::Shard;
 use super::unbounded::PumpWatch;
 use super::{Checkpoints, Halt, Job};
 use crate::explore::engine::{Stepper, Successors, origin};
-use crate::kernel::model::{Counts, StateTree, Stop, TreeEdge};
+use crate::kernel::model::tree::TreeEdge;
+use crate::kernel::model::{Counts, StateTree, Stop};
 
 pub struct Horizontal<'a> {
     job: &'a Job<'a>,

@@ -20,6 +20,7 @@ mod store;
 #[cfg(test)]
 pub mod tests;
 mod tokens;
+mod tree;
 mod unbounded;
 mod vertical;
 

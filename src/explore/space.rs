@@ -11,7 +11,8 @@ use super::store::Numbered;
 use super::{Halt, Settings, with_wide_enough_engine};
 use crate::explore::engine::{Engine, Judging, NO_ORIGIN, Stepper, Successors, source_and_step};
 use crate::kernel::interpreter::Interpreter;
-use crate::kernel::model::{Condition, Model, State, StateTree, StepId, Stop, TreeEdge};
+use crate::kernel::model::tree::TreeEdge;
+use crate::kernel::model::{Condition, Model, State, StateTree, StepId, Stop};
 
 /// States handled as one piece of work, and pieces between two looks at the limits.
 const PIECE: usize = 1024;
@@ -50,7 +51,9 @@ impl<'a> StateSpace<'a> {
     pub fn rebuild(model: &'a Model, tree: &StateTree, settings: &Settings) -> Result<Self, Stop> {
         let (initial, budget) =
             (Interpreter::new(model).initial_step().target, Budget::new(&settings.limits));
-        let (states, engine) = with_wide_enough_engine(model, Judging::FunctionalOnly, |engine| {
+        // After a scan that kept going, some steps out of these states are accidents.
+        let judging = if settings.keep_going { Judging::All } else { Judging::FunctionalOnly };
+        let (states, engine) = with_wide_enough_engine(model, judging, |engine| {
             match states_of(engine, &initial, tree, settings, &budget) {
                 Ok(states) => Ok(Ok(states)),
                 Err(Halt::Stop(stop)) => Ok(Err(stop)),
@@ -152,7 +155,8 @@ impl<'a> StateSpace<'a> {
         found.clear();
         stepper.expand(&records, found);
         budget.claim(4 * (found.records.len() / (words + 1)) + 9 * PIECE)?;
-        let numbers = self.store.numbers(&found.records).filter(|_| found.overflow.is_none());
+        let numbers =
+            if found.overflow.is_some() { None } else { self.store.numbers(&found.records) };
         let open = || Stop::Fault("internal fault: a step leaves the explored states".to_owned());
         let numbers = numbers.ok_or_else(open)?;
         let mut counts = vec![0; end - start];

@@ -2,7 +2,7 @@
 
 use super::store::Shard;
 use super::{Exploration, Settings, scan_with, scans};
-use crate::explore::engine::Layout;
+use crate::explore::engine::BitLayout;
 use crate::kernel::model::Model;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,7 +36,7 @@ impl TokenMaxima {
 }
 
 /// For each word and each `k`, the lowest bit of every field that has a bit `k`.
-fn planes(layout: &Layout) -> Vec<Vec<u64>> {
+fn planes(layout: &BitLayout) -> Vec<Vec<u64>> {
     let mut planes = vec![Vec::new(); layout.words];
     for field in &layout.fields {
         let word = &mut planes[field.word];

@@ -3,7 +3,7 @@
 //! If a firing sequence leaves no place with fewer tokens and some place with more, it can be
 //! repeated for ever, unless an inhibitor arc or a capacity on a growing place would stop it.
 
-use crate::explore::engine::Layout;
+use crate::explore::engine::BitLayout;
 use crate::kernel::model::{Model, PlaceTransitionNet, StateTree, StepId, Stop};
 
 /// How many markings of a level are compared to find a full one.
@@ -43,12 +43,15 @@ impl<'a> PumpWatch<'a> {
     /// `number` gives the number of the state in a record at a position.
     pub fn look<'r>(
         &mut self,
-        layout: &Layout,
+        layout: &BitLayout,
         (records, count): (impl Iterator<Item = &'r [u64]>, usize),
         tree: &StateTree,
         number: impl Fn(usize, &[u64]) -> u64,
     ) -> Result<(), Stop> {
-        let Some(net) = self.net.filter(|_| tree.states() >= self.due) else { return Ok(()) };
+        if tree.states() < self.due {
+            return Ok(());
+        }
+        let Some(net) = self.net else { return Ok(()) };
         self.due = tree.states() + tree.states() / 2;
         let stretch = count.div_ceil(SAMPLES).max(1);
         let tokens =

@@ -10,6 +10,7 @@ use std::sync::{Arc, LazyLock};
 use sha2::{Digest, Sha256};
 
 use crate::analysis::contest_formulas;
+use crate::analysis::vocabulary::Vocabulary;
 use crate::exchange::dot;
 use crate::exchange::import;
 use crate::explore::hosts;
@@ -20,9 +21,8 @@ use crate::kernel::check::Checking;
 use crate::kernel::model::Model;
 use crate::kernel::source::{Result, Source};
 use crate::logic::load::{Request, load};
-use crate::logic::{nets, pnml};
 use crate::prove::checkpoint_file::Saved;
-use crate::verifier::trace::{Order, Script, Vocabulary};
+use crate::verifier::trace::{Order, Script};
 use crate::verifier::{self, sha256};
 use crate::{analysis, report};
 
@@ -139,7 +139,9 @@ fn project(path: &str) -> PathBuf {
 }
 
 fn files_under(folder: &Path) -> Vec<(PathBuf, Vec<u8>)> {
-    let paths = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    let entries =
+        std::fs::read_dir(folder).unwrap_or_else(|cause| panic!("{}: {cause}", folder.display()));
+    let paths = entries.map(|entry| entry.expect("a folder's entry").path());
     let own = |path: PathBuf| match std::fs::read(&path) {
         Ok(bytes) => vec![(path, bytes)],
         Err(_) => files_under(&path),
@@ -193,14 +195,14 @@ static FIXTURE: LazyLock<Model> =
 
 fn model(file: &str, data: &[u8], nets: &str, properties: Option<&str>) -> bool {
     let Some(model) = loaded(files_with(file, data), nets, properties) else { return false };
-    model.system().map(nets::lint);
+    model.system().map(analysis::lint::lint);
     let proof = analysis::prove(&model, &settings());
     report::text::proof(&model, &proof.outcome, &proof.scans);
     dot::write(&model, &mut std::io::sink()).expect("a sink");
 
     let export = |model: &Model| {
         let mut text = Vec::new();
-        pnml::write(model, &mut text).expect("memory");
+        crate::exchange::pnml::write(model, &mut text).expect("memory");
         text
     };
     let first = export(&model);
@@ -349,9 +351,12 @@ mod tests {
 
     #[test]
     fn what_fuzzing_has_found_stays_mended() {
-        for (path, input) in files_under(&project("tests/fixtures/findings")) {
+        let findings = files_under(&project("tests/fixtures/findings"));
+        assert!(!findings.is_empty());
+        for (path, input) in findings {
             let name = path.parent().and_then(Path::file_name).unwrap().to_string_lossy();
-            target(&name).1(&input);
+            let is_wanted = path.extension().is_some_and(|word| word == "accepted");
+            assert_eq!(target(&name).1(&input), is_wanted, "{}", path.display());
         }
     }
 

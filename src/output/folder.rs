@@ -35,9 +35,7 @@ impl FolderDraft {
         }
         let target = target.canonicalize().unwrap_or_else(|_| target.to_owned());
         fs::create_dir_all(parent(&target)).map_err(failed)?;
-        let beside = Some(parent(&target))
-            .filter(|_| is_movable(&target))
-            .map(|parent| drafts().tempdir_in(parent));
+        let beside = is_movable(&target).then(|| drafts().tempdir_in(parent(&target)));
         let (workspace, in_place) = match beside {
             Some(workspace) if workspace.is_ok() || !target.exists() => {
                 (workspace.map_err(failed)?, false)

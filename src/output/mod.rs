@@ -1,6 +1,8 @@
 //! Files and folders written whole or not at all.
 
+pub mod csv;
 mod folder;
+mod packing;
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};

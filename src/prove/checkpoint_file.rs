@@ -9,7 +9,7 @@ use sha2::{Digest, Sha256};
 use super::fingerprint::{Fingerprint, fingerprint};
 use super::first_edition;
 use crate::explore::binary;
-use crate::explore::engine::Layout;
+use crate::explore::engine::BitLayout;
 use crate::explore::{Descent, Findings, Ledger, ListedDescent, Snapshot, Work};
 use crate::kernel::certificate::EDITION;
 use crate::kernel::certificate::nets::FlatNets;
@@ -155,7 +155,7 @@ impl Saved {
 }
 
 fn read_descent(bytes: &[u8]) -> Option<(Option<ListedDescent>, &[u8])> {
-    let (head, rest): (Option<(Findings, Layout, u64)>, _) = binary::decode_first(bytes)?;
+    let (head, rest): (Option<(Findings, BitLayout, u64)>, _) = binary::decode_first(bytes)?;
     let Some((findings, layout, words)) = head else { return Some((None, rest)) };
     let (words, rest) = rest.split_at_checked(usize::try_from(words).ok()?.checked_mul(8)?)?;
     let words = words.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect();

@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::text::counted;
 use crate::analysis::route_table::{Cell, Table};
-use crate::input::table::csv_text;
+use crate::output::csv::csv_text;
 
 pub fn text(table: &Table) -> String {
     let counts = table.sets.iter().zip(2..).map(|(sets, size)| match size {

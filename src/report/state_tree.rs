@@ -8,11 +8,11 @@ use serde_json::{Value, json};
 use super::playback::{caption, state_json, state_lines};
 use super::story::{self, Scene, tell};
 use super::text::counted;
+use crate::analysis::vocabulary::Vocabulary;
 use crate::exchange::dot::label;
 use crate::kernel::check::States;
 use crate::kernel::interpreter::Interpreter;
 use crate::kernel::model::{Model, PropertyKind, StepId};
-use crate::verifier::trace::Vocabulary;
 
 pub struct TreeView<'a> {
     pub model: &'a Model,
@@ -38,7 +38,7 @@ impl<'a> TreeView<'a> {
         let path = tell(model, &self.states.path(number));
         let interpreter = Interpreter::new(model);
         let out = interpreter.steps(&state).map(|(id, step)| {
-            let target = self.states.find(&step.target).filter(|_| step.stored);
+            let target = if step.stored { self.states.find(&step.target) } else { None };
             (story::scene(model, &state, Some(id), step), target)
         });
         let is_flagged =

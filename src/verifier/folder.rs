@@ -113,12 +113,6 @@ impl Folder {
         Ok(Self { path: path.to_owned(), certificate, json, changes })
     }
 
-    /// The listed files that are missing or were edited.
-    pub fn damaged_files(&self) -> impl Iterator<Item = &String> {
-        let damaged = |change: &Change| matches!(change, Change::Missing | Change::Edited);
-        self.changes.iter().filter(move |(_, change)| damaged(change)).map(|(name, _)| name)
-    }
-
     /// What the folder holds that is not listed, signatures included, but for litter.
     pub fn unlisted_files(&self) -> Vec<String> {
         let listed: Vec<String> = self.manifest.files.keys().map(|n| n.nfc().collect()).collect();

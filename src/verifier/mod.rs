@@ -23,9 +23,9 @@ mod verify;
 pub use folder::{Folder, sha256};
 pub use routes::route_conditions;
 pub use signers::Signers;
-pub use subject::{Subject, options_from, options_to, proved_model};
+pub use subject::{Subject, options_from, options_to};
 pub use traces::trace_file;
-pub use verify::{Verification, verify};
+pub use verify::{Standing, Verification, verify};
 
 /// The release, its commit and a hash of its sources, as `build.rs` words them.
 pub const BUILD: &str = env!("RAILPROOF_BUILD");

@@ -2,7 +2,6 @@
 
 use serde_json::{Map, Value};
 
-use super::Folder;
 use crate::input::Files;
 use crate::kernel::certificate::nets::FlatNets;
 use crate::kernel::certificate::{Certificate, Scope};
@@ -107,18 +106,4 @@ impl Subject {
             _ => Err(Error::new("the nets under generated/ are not those that the inputs give")),
         }
     }
-}
-
-/// The model of one of a certificate's proofs. It comes from the inputs while they still give it,
-/// since traces can then point to the user's own lines, and otherwise from the stored nets.
-pub fn proved_model(certificate: &Folder, proof: usize) -> Result<Model> {
-    let subject = Subject::in_scope(certificate.inputs(), &certificate.manifest.scope);
-    let from_inputs = subject.and_then(|subject| {
-        if subject.part_names().len() == certificate.manifest.parts.len() {
-            subject.model_as_proved(certificate, proof)
-        } else {
-            Err(Error::new("the inputs give other parts"))
-        }
-    });
-    from_inputs.or_else(|error| FlatNets::stored(certificate, proof)?.ok_or(error)?.read())
 }

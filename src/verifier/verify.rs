@@ -94,11 +94,6 @@ impl Verification {
         self.translation == Standing::Superseded
     }
 
-    /// Whether both rings accept it, whatever the reports and the signatures say.
-    pub fn has_sound_evidence(&self) -> bool {
-        self.kernel == Standing::Confirmed && self.translation != Standing::Rejected
-    }
-
     fn ask_hashes(&mut self, folder: &Folder) {
         let mut converted = Vec::new();
         for (name, change) in &folder.changes {

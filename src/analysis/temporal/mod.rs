@@ -96,5 +96,19 @@ pub fn room_for_a_pass(states: usize, settings: &Settings) -> Result<(), Stop> {
     settings.limits.check(22 * (states * settings.threads) as u64)
 }
 
+impl<Atom> Ctl<Atom> {
+    /// The atoms from left to right.
+    pub fn atoms(&self) -> Vec<&Atom> {
+        match self {
+            Self::Atom(atom) => vec![atom],
+            Self::Not(f) | Self::Next(_, f) | Self::Finally(_, f) | Self::Globally(_, f) => {
+                f.atoms()
+            }
+            Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(Self::atoms).collect(),
+            Self::Until(_, hold, goal) => [hold.atoms(), goal.atoms()].concat(),
+        }
+    }
+}
+
 #[cfg(test)]
 mod tests;

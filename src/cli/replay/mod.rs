@@ -63,8 +63,9 @@ pub fn run(args: &Args) -> Result<u8> {
     };
     let mut simulation = Simulation::new(&origin.model);
     let stopped = follow(&mut simulation, &origin.script)?;
-    if let Some(stopped) =
-        stopped.as_ref().filter(|_| origin.is_as_proved && !simulation.has_ended())
+    if let Some(stopped) = stopped.as_ref()
+        && origin.is_as_proved
+        && !simulation.has_ended()
     {
         return Err(stopped.error(&simulation).into());
     }
@@ -72,7 +73,7 @@ pub fn run(args: &Args) -> Result<u8> {
     let property =
         origin.model.properties().iter().position(|property| Some(&property.name) == shown);
     let kind = property.map(|index| origin.model.properties()[index].kind);
-    let recurs = property.filter(|_| kind != Some(PropertyKind::Temporal));
+    let recurs = if kind == Some(PropertyKind::Temporal) { None } else { property };
     let recurs = recurs
         .map(|index| simulation.taken.iter().any(|taken| taken.step.flagged.contains(&index)));
     if args.json {

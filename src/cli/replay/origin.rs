@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::Args;
+use crate::analysis::certified::proved_model;
 use crate::cli::console;
 use crate::cli::tree::{open, part_named};
 use crate::input::{Files, normalize};
@@ -12,7 +13,7 @@ use crate::kernel::source::{Diagnostic, Error, Result, Source};
 use crate::logic::load::Request;
 use crate::railway::options::Options;
 use crate::verifier::trace::Script;
-use crate::verifier::{Subject, options_from, proved_model, trace_file};
+use crate::verifier::{Subject, options_from, trace_file};
 
 pub struct Origin {
     pub script: Script,
@@ -95,7 +96,7 @@ pub fn find(args: &Args) -> Result<Option<Origin>> {
     } else {
         given
     };
-    let part = header.part.as_ref().filter(|_| is_station);
+    let part = if is_station { header.part.as_ref() } else { None };
     let subject = Subject::load(files, &Request { model, properties, station }, part.is_some())?;
     if let Subject::Whole(loaded) = &subject {
         console::warn(&loaded.warnings);

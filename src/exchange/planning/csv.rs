@@ -1,6 +1,6 @@
 //! A station's tables as the CSV files of its folder.
 
-use crate::input::table::{csv_text, written};
+use crate::output::csv::{csv_text, written};
 use crate::railway::intent::tables::Tables;
 use crate::railway::intent::tables::{ControlRow, Item, ReleaseRow};
 

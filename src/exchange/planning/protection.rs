@@ -35,7 +35,9 @@ impl Needs {
         path.passages.iter().for_each(|passage| needs.lock(layout, passage, Role::Route));
         let is_at_sight = layout.signals[path.signal].kind.is_at_sight();
         let beyond = path.end_signal.and_then(|_| onward(layout, path.last_end(layout)));
-        if let Some(beyond) = beyond.filter(|_| !is_at_sight) {
+        if let Some(beyond) = beyond
+            && !is_at_sight
+        {
             let clashes =
                 |passage: &Passage| passage.settings(layout).filter(|&s| !needs.allows(s)).count();
             let choices = Passage::all_from(layout, beyond);

@@ -28,7 +28,10 @@ pub(super) fn sift(layout: &Layout, mut ways: Vec<Named>) -> (Vec<Named>, Vec<St
     let served: FxHashSet<EndId> = good.iter().map(|&way| start(&ways[way].1)).collect();
     let is_dead_end = |path: &Path| !ways.iter().any(|(_, next)| leads_on(layout, path, next));
     let mut keeps = |(way, (name, path)): &(usize, &Named)| {
-        let Some(signal) = path.end_signal.filter(|_| !good.contains(way)) else { return true };
+        if good.contains(way) {
+            return true;
+        }
+        let Some(signal) = path.end_signal else { return true };
         let trap =
             format!("its train could not leave the station from {}", layout.signals[signal].name);
         // Where every way is a trap, as on a closed ring, a table without routes would help nobody.

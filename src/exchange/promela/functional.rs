@@ -49,7 +49,8 @@ pub fn text(system: &System, start: &[u32], explored: bool) -> String {
         undo.map(|(slot, _)| format!("{} = 0", writer.slots[slot])).collect(),
     );
     let mut effects = Block::new();
-    for (choice, number) in system.choices().into_iter().zip(1..).filter(|_| explored) {
+    let steps = if explored { system.choices() } else { Vec::new() };
+    for (choice, number) in steps.into_iter().zip(1..) {
         let (words, guard, effect) = writer.choice(choice);
         choices += &format!("    {words}\n    :: d_step {{ {guard} -> chosen = {number} }}\n");
         effects.extend(only_if(&format!("chosen == {number}"), effect));

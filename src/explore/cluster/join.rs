@@ -84,7 +84,7 @@ pub fn connect(member: &Member, limits: &Limits) -> Result<Vec<Option<TcpStream>
 
 fn differs(rank: usize) -> JoinFailure {
     JoinFailure::Refused(format!(
-        "rank {rank} does not match this process: all must have the same version of railproof, the same inputs and options, the same hosts and a rank of their own"
+        "rank {rank} does not match this process: all must have the same build of railproof, the same inputs and options (--keep-going too), the same hosts and a rank of their own"
     ))
 }
 

@@ -20,7 +20,8 @@ use crate::explore::round::Round;
 use crate::explore::store::{Shard, hash, part_of};
 use crate::explore::unbounded::PumpWatch;
 use crate::explore::{Checkpoints, Halt, Job};
-use crate::kernel::model::{StateTree, StepId, Stop, TreeEdge};
+use crate::kernel::model::tree::TreeEdge;
+use crate::kernel::model::{StateTree, StepId, Stop};
 
 /// What rank 0 announces at the end of a round.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]

@@ -34,13 +34,13 @@ pub fn bits_for(value: u64) -> u32 {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Layout {
+pub struct BitLayout {
     pub fields: Vec<Field>,
     /// At least 1.
     pub words: usize,
 }
 
-impl Layout {
+impl BitLayout {
     /// Gives each slot its bits, 32 at most, in order. A field that would straddle two words goes
     /// into the next, and later small ones fill the gap.
     pub fn new(widths: impl IntoIterator<Item = u32>) -> Self {

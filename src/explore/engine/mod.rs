@@ -8,14 +8,15 @@ mod layout;
 mod place_transition;
 
 pub use functional::StateTest;
-pub use layout::{Layout, bits_for};
+pub use layout::{BitLayout, bits_for};
 pub use place_transition::TokenBounds;
 
+use crate::kernel::interpreter::{Interpreter, Step};
 use crate::kernel::model::{Model, StepId};
 
 /// A model compiled for exploring. Threads share it.
 pub trait Engine: Sync {
-    fn layout(&self) -> &Layout;
+    fn layout(&self) -> &BitLayout;
 
     /// No state has more steps than this.
     fn most_steps(&self) -> usize;
@@ -36,6 +37,13 @@ pub trait Stepper: Send {
 
     /// Raises the flag of each transition that this stepper has fired, in file order.
     fn report_fired(&self, fired: &mut [bool]);
+}
+
+impl Interpreter<'_> {
+    /// Every step out of a state, in rising order.
+    pub fn steps(&self, state: &[u32]) -> impl Iterator<Item = (StepId, Step)> {
+        (0..self.step_count()).filter_map(move |id| Some((id, self.step(state, id)?)))
+    }
 }
 
 /// Which properties an engine judges.

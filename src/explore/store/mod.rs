@@ -8,7 +8,7 @@ mod numbered;
 pub use numbered::Numbered;
 
 use super::budget::Budget;
-use crate::explore::engine::{Layout, unrolled};
+use crate::explore::engine::{BitLayout, unrolled};
 use crate::kernel::model::Stop;
 use folded::Folded;
 
@@ -82,7 +82,7 @@ enum Form {
 
 impl Shard {
     /// One of so many shards.
-    pub fn new(layout: &Layout, shards: usize) -> Self {
+    pub fn new(layout: &BitLayout, shards: usize) -> Self {
         Self {
             words: layout.words,
             bits: layout.bits(),
@@ -181,7 +181,7 @@ mod tests {
     #[test]
     fn stores_of_one_size_differ_by_one_state() {
         let store = |last| {
-            let mut shard = Shard::new(&Layout::new([16]), 1);
+            let mut shard = Shard::new(&BitLayout::new([16]), 1);
             for state in (0..1000).chain([last]) {
                 offer(&mut shard, &[vec![state]]);
             }
@@ -198,7 +198,7 @@ mod tests {
             .into_iter()
             .flat_map(|bits| [(bits, 1), (bits, 3), (bits, 40)])
         {
-            let layout = Layout::new(vec![1; bits]);
+            let layout = BitLayout::new(vec![1; bits]);
             let (mut shard, mut truth) = (Shard::new(&layout, 1), BTreeSet::new());
             let mut marking = vec![0; bits];
             for _ in 0..60 {

@@ -1,7 +1,7 @@
 //! `keep_going`, held against a plain search that drops each accident's step and goes on.
 
 use super::*;
-use crate::kernel::model::Judgement;
+use crate::kernel::model::{Claim, Condition, Ctl, Judgement, Paths, Property};
 
 fn keeping_on(scan: Scan, threads: usize, states: Option<u64>) -> Settings {
     Settings { keep_going: true, ..settings(scan, threads, states) }
@@ -34,6 +34,16 @@ fn every_scan_judges_every_property_and_the_kernel_agrees() {
         assert_eq!(outcome.stop, Stop::Complete, "seed {seed}");
         assert!(outcome.properties.iter().all(|own| own.result != Judgement::Unknown));
         assert_eq!(checker::check(&model, &outcome, &tree), Ok(()), "seed {seed}");
+        let mut temporal = model.clone();
+        if let Model::Functional(system) = &mut temporal {
+            let stays = Ctl::Next(Paths::Some, Ctl::Atom(Condition::Constant(true)).into());
+            let claim = Claim::Temporal(Ctl::Globally(Paths::All, stays.into()));
+            let (name, kind) = ("goes_on".to_owned(), PropertyKind::Temporal);
+            system.properties.push(Property { name, kind, claim, says: None, span: None });
+        }
+        let judged = crate::analysis::prove(&temporal, &keeping_on(Scan::Horizontal, 1, None));
+        assert_eq!(judged.outcome.stop, Stop::Complete, "seed {seed}");
+        assert_eq!(checker::check(&temporal, &judged.outcome, &judged.tree), Ok(()), "seed {seed}");
         let first = explore(&model, &settings(Scan::Horizontal, 1, None)).outcome;
         let pairs = first.properties.iter().zip(&outcome.properties);
         hidden_failures += pairs

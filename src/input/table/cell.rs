@@ -23,7 +23,7 @@ pub struct Cell {
 /// What a workbook says of a cell beside its text.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Looks {
-    pub flaw: Option<Flaw>,
+    pub flaw: Option<Blemish>,
     pub in_hidden_column: bool,
     pub is_formula: bool,
     /// It is merged with the cell above, whose text it repeats.
@@ -34,7 +34,7 @@ pub(super) struct Looks {
 
 /// How a cell shows one thing and holds another.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Flaw {
+pub(super) enum Blemish {
     Date,
     Struck,
     Invisible,
@@ -112,7 +112,7 @@ impl Cell {
 
     /// A formula that failed, or whose value the workbook does not hold. It may stand for anything.
     pub fn is_lost(&self) -> bool {
-        self.looks.flaw == Some(Flaw::Unsaved)
+        self.looks.flaw == Some(Blemish::Unsaved)
             || FAILURES.iter().any(|failure| self.text.starts_with(failure))
     }
 
@@ -152,7 +152,7 @@ impl Cell {
 
 const NOTE_HELP: &str = "if the row is a note, begin it with `# `";
 
-impl Flaw {
+impl Blemish {
     fn diagnostic(&self, text: &str) -> Diagnostic {
         const RETYPE: &str = "format the column as text and type the name again";
         const RESAVE: &str = "open the workbook in a spreadsheet program, recalculate and save it";

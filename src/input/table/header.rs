@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::cell::Flaw;
+use super::cell::Blemish;
 use super::{PassedRows, Reason, Record, SETTINGS_FILE, Schema, headings, key, names};
 use crate::kernel::source::{Diagnostic, Result, Span, did_you_mean};
 
@@ -243,10 +243,10 @@ fn headings_of(rows: &[Record], schema: &Schema) -> Vec<Heading> {
         let is_ignored = texts.iter().any(|text| schema.settings.ignores_column(text));
         let own = lowest.and_then(cell);
         Heading {
-            meaning: meaning(&texts, schema).filter(|_| !is_ignored),
+            meaning: if is_ignored { None } else { meaning(&texts, schema) },
             text: texts.into_iter().next().unwrap_or_default(),
             span: own.map_or(&rows[0].span, |cell| &cell.span).clone(),
-            is_struck: own.is_some_and(|cell| cell.looks.flaw == Some(Flaw::Struck)),
+            is_struck: own.is_some_and(|cell| cell.looks.flaw == Some(Blemish::Struck)),
             is_ignored,
         }
     };

@@ -5,21 +5,19 @@ mod cell;
 mod delimited;
 mod header;
 mod headings;
-mod names;
+pub mod names;
 mod rows;
 mod settings;
 #[cfg(test)]
 mod tests;
 mod workbook;
-mod write;
 
 use std::path::{Path, PathBuf};
 
 pub use cell::{Cell, Name};
 pub use headings::{Column, is_about_release, is_about_remarks};
-pub use names::{names_in, written};
+pub use names::names_in;
 pub use settings::{SETTINGS_FILE, Settings};
-pub use write::csv_text;
 
 use crate::input::Files;
 use crate::kernel::source::{Diagnostic, Error, Result, Span};

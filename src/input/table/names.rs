@@ -52,23 +52,13 @@ pub fn is_nothing(text: &str) -> bool {
     text.len() < 12 && NOTHING.contains(&text.trim_end_matches('.').to_lowercase().as_str())
 }
 
-fn is_gap(c: char) -> bool {
+pub fn is_gap(c: char) -> bool {
     c.is_whitespace() || c == ',' || c == ';'
 }
 
 /// The text with one space between its words.
 pub fn spaced(text: &str) -> String {
     text.split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
-/// A name as a cell must write it to be read back, whatever else the station holds.
-pub fn written(name: &str) -> String {
-    let is_plain = !name.contains(|c| is_gap(c) || c == '*' || c == '"')
-        && !name.starts_with('#')
-        && !name.starts_with("Err:")
-        && !is_nothing(name)
-        && !is_ditto(name);
-    if is_plain { name.to_owned() } else { format!("\"{}\"", name.replace('"', "\"\"")) }
 }
 
 /// The names that a text lists, if it lists some and nothing else.

@@ -2,9 +2,10 @@ use std::path::{Path, PathBuf};
 
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 
-use super::{Cell, Column, Schema, Settings, Table, csv_text, find, read, written};
+use super::{Cell, Column, Schema, Settings, Table, find, read};
 use crate::input::Files;
 use crate::kernel::source::Result;
+use crate::output::csv::{csv_text, written};
 
 const COLUMNS: [Column; 3] = [
     Column::required("route", &["route"]),

@@ -3,7 +3,6 @@
 
 mod parse;
 
-use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -139,19 +138,6 @@ pub fn split(name: &str) -> (&str, &str) {
     name.bytes()
         .position(|byte| byte == b':')
         .map_or(("", name), |at| (&name[..at], &name[at + 1..]))
-}
-
-/// Text made fit for an element or a quoted attribute.
-pub fn escape(text: &str) -> Cow<'_, str> {
-    let escaped = quick_xml::escape::escape(text);
-    // XML has no way to write these, not even as references.
-    let forbidden =
-        |c: char| matches!(c, '\0'..='\x08' | '\x0b'..='\x1f' | '\u{fffe}' | '\u{ffff}');
-    if escaped.contains(forbidden) {
-        escaped.replace(forbidden, "\u{fffd}").into()
-    } else {
-        escaped
-    }
 }
 
 #[cfg(test)]

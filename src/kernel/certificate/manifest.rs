@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use super::{INDUCTION_FILE, INPUTS_FOLDER, PropertyEntry, Results, STATES_FILE};
+use super::{INDUCTION_FILE, INPUTS_FOLDER, Results, STATES_FILE};
 use crate::kernel::model::Condition;
 
 pub const FORMAT: &str = "railproof certificate";
@@ -177,11 +177,6 @@ impl Manifest {
         } else {
             vec![&self.results]
         }
-    }
-
-    /// The number among [`Self::proofs`] of the proof that a result comes from.
-    pub fn proof_of(&self, entry: &PropertyEntry) -> usize {
-        self.parts.iter().position(|part| Some(&part.name) == entry.part.as_ref()).unwrap_or(0)
     }
 
     /// The copied inputs, each with its hash.

@@ -17,7 +17,6 @@ pub use manifest::{
 pub use parts::{Part, Summary};
 pub use results::{PropertyEntry, Results, postulates};
 
-use crate::kernel::model::StateTree;
 use crate::kernel::source::{Error, Result};
 
 pub const MANIFEST_FILE: &str = "certificate.json";
@@ -41,15 +40,5 @@ impl Certificate {
     pub fn file(&self, name: &str) -> Result<&[u8]> {
         let bytes = self.files.get(name).map(|bytes| bytes.as_slice());
         bytes.ok_or_else(|| Error::new(format!("{name} is missing from the certificate")))
-    }
-
-    /// The state tree of one proof.
-    pub fn tree(&self, proof: usize) -> Result<StateTree> {
-        if self.manifest.method == Method::Induction {
-            return Err(Error::new("this proof is by induction, so it has no tree of states"));
-        }
-        let proofs = self.manifest.proofs();
-        let encoded = trees::split(self.file(STATES_FILE)?, &proofs)?;
-        Ok(trees::decode(encoded[proof], proofs[proof])?)
     }
 }

@@ -11,6 +11,7 @@ pub struct Part {
     /// With every property, but only the traces that the certificate keeps.
     pub results: Results,
     pub postulates: Vec<String>,
+    #[cfg_attr(not(feature = "prover"), expect(dead_code, reason = "only the prover reads it"))]
     pub tree: Vec<u8>,
     pub packed_nets: [Vec<u8>; 2],
 }

@@ -4,8 +4,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::kernel::model::{
-    Counts, Judgement, Model, Outcome, PropertyKind, PropertyResult, StepId, Stop, System, Trace,
-    TransitionId, Unused, Verdict, quoted,
+    Counts, Judgement, Model, Outcome, PropertyKind, StepId, Stop, System, Trace, TransitionId,
+    Unused, Verdict, quoted,
 };
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -79,23 +79,6 @@ impl Results {
             properties: properties.collect(),
             never_fired,
             never_reached,
-        }
-    }
-
-    /// These results as an outcome, less what was never used.
-    pub fn outcome(&self, omissions: &[String]) -> Outcome {
-        let properties = self.properties.iter().map(|entry| PropertyResult {
-            name: entry.name.clone(),
-            kind: entry.kind,
-            result: entry.result,
-            trace: entry.evidence(),
-        });
-        Outcome {
-            stop: self.stop.clone(),
-            counts: self.counts,
-            properties: properties.collect(),
-            unused: None,
-            omissions: omissions.to_vec(),
         }
     }
 

@@ -5,10 +5,10 @@ mod packing;
 mod proof;
 mod sets;
 mod states;
-mod temporal;
-mod walk;
+pub mod temporal;
+pub mod walk;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -26,7 +26,7 @@ use crate::kernel::certificate::{
 use crate::kernel::flaw::Flaw;
 use crate::kernel::induction::{self, InductiveProof};
 use crate::kernel::interpreter::Moment;
-use crate::kernel::model::{Claim, Model, PlaceTransitionNet, State, Stop, System};
+use crate::kernel::model::{Model, PlaceTransitionNet, State, Stop, System};
 use crate::kernel::parallel;
 
 /// States that a thread takes at a time.
@@ -113,29 +113,6 @@ fn whole(
         found.held_together = Some(watched.largest_sets(sets.into_iter().collect()));
     }
     Ok(found)
-}
-
-/// For each temporal property, by its index: which states of a complete exploration satisfy it.
-pub fn temporal_values(
-    model: &Model,
-    states: &States,
-    checking: &Checking<'_>,
-) -> Result<BTreeMap<usize, Vec<bool>>, Flaw> {
-    let formulas = model.properties().iter().enumerate().filter_map(|(index, property)| {
-        match &property.claim {
-            Claim::Temporal(formula) => Some((index, formula)),
-            _ => None,
-        }
-    });
-    let Some(system) = model.system() else {
-        return Ok(BTreeMap::new());
-    };
-    if formulas.clone().next().is_none() {
-        return Ok(BTreeMap::new());
-    }
-    let walk = walk::Walker { model, states, wants_arcs: true }.walk(states.len(), checking)?;
-    let graph = temporal::Graph::new(system, states, walk.arcs);
-    Ok(formulas.map(|(index, formula)| (index, graph.satisfying(formula))).collect())
 }
 
 /// The manifest that a proof by pairs ought to have. `model` gives the model of a part.

@@ -123,11 +123,6 @@ impl States {
         state
     }
 
-    pub fn find(&self, state: &[u32]) -> Option<u32> {
-        let mut packed = Vec::new();
-        self.packing.pack(state, &mut packed).then(|| self.find_packed(&packed))?
-    }
-
     /// Looks for many packed states at once, so that the waits for memory overlap.
     pub fn find_each(&self, words: &[u32]) -> Vec<Option<u32>> {
         let each = || words.chunks(self.packing.words());

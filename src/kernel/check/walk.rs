@@ -115,7 +115,9 @@ impl Walker<'_> {
             walk.deadlocks += u64::from(walk.transitions == before);
         }
         for ((edge, unmet, fits), found) in crossing.into_iter().zip(states.find_each(&targets)) {
-            match found.filter(|_| fits) {
+            // The words of a state that does not fit mean nothing.
+            let found = if fits { found } else { None };
+            match found {
                 Some(target) if target < unmet => {
                     walk.arcs.extend(self.wants_arcs.then_some((edge.parent, target)));
                 }

@@ -1,8 +1,8 @@
 //! A proof as it is stored: JSON, packed with gzip.
 
-use std::io::{self, BufReader, BufWriter, Read};
+use std::io::{BufReader, Read};
 
-use flate2::{Compression, read::GzDecoder, write::GzEncoder};
+use flate2::read::GzDecoder;
 
 use super::InductiveProof;
 use crate::kernel::flaw::Flaw;
@@ -11,12 +11,6 @@ use crate::kernel::flaw::Flaw;
 const MOST_BYTES: u64 = 1 << 31;
 
 impl InductiveProof {
-    pub fn packed(&self) -> io::Result<Vec<u8>> {
-        let mut out = BufWriter::new(GzEncoder::new(Vec::new(), Compression::new(3)));
-        serde_json::to_writer(&mut out, self)?;
-        out.into_inner()?.finish()
-    }
-
     pub fn unpacked(bytes: &[u8]) -> Result<Self, Flaw> {
         let text = BufReader::new(GzDecoder::new(bytes).take(MOST_BYTES));
         serde_json::from_reader(text)

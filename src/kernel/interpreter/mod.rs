@@ -117,17 +117,12 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    /// Every step out of a state, in rising order.
-    pub fn steps(&self, state: &[u32]) -> impl Iterator<Item = (StepId, Step)> {
-        (0..self.step_count()).filter_map(move |id| Some((id, self.step(state, id)?)))
-    }
-
     /// The initial step and then each step of a trace, as far as the trace is possible. Nothing
     /// follows a step whose target is not stored.
     pub fn replay(&self, trace: &[StepId]) -> impl Iterator<Item = Step> {
         let mut ids = trace.iter();
         std::iter::successors(Some(self.initial_step()), move |last| {
-            self.step(&last.target, *ids.next().filter(|_| last.stored)?)
+            if last.stored { self.step(&last.target, *ids.next()?) } else { None }
         })
     }
 }

@@ -242,8 +242,9 @@ fn duration(cursor: &mut Cursor) -> Result<u64> {
         let (whole, fraction) = number.split_once('.').unwrap_or((number, ""));
         let fraction = fraction.trim_end_matches('0');
         let milliseconds = format!("{whole}{fraction:0<scale$}").parse().ok();
-        if let Some(milliseconds) =
-            milliseconds.filter(|_| !whole.is_empty() && fraction.len() <= scale)
+        if let Some(milliseconds) = milliseconds
+            && !whole.is_empty()
+            && fraction.len() <= scale
         {
             cursor.skip(words);
             return Ok(milliseconds);

@@ -6,7 +6,7 @@ mod outcome;
 mod place_transition;
 mod system;
 mod temporal;
-mod tree;
+pub mod tree;
 mod wording;
 
 pub use annex::Annex;
@@ -15,7 +15,7 @@ pub use outcome::*;
 pub use place_transition::{PlaceTransitionNet, PtPlace, PtTransition};
 pub use system::*;
 pub use temporal::{Ctl, Paths};
-pub use tree::{StateTree, TreeEdge};
+pub use tree::StateTree;
 pub use wording::{KEYWORDS, in_quotes, is_name_character, quoted};
 
 /// Anything that can be explored.

@@ -68,11 +68,6 @@ pub enum Stop {
 }
 
 impl Stop {
-    /// Whether the run could have gone on.
-    pub fn is_limit(&self) -> bool {
-        matches!(self, Self::StateLimit | Self::TimeLimit | Self::MemoryLimit | Self::Interrupted)
-    }
-
     /// Its name in JSON.
     pub fn name(&self) -> &'static str {
         match self {

@@ -28,16 +28,3 @@ pub struct PtTransition {
     /// The transition is not enabled while the place holds the weight or more.
     pub inhibitors: Vec<(usize, u32)>,
 }
-
-impl PtTransition {
-    /// The tokens that firing adds to each place whose count it changes, by rising place.
-    pub fn changes(&self) -> Vec<(usize, i64)> {
-        let mut changes = std::collections::BTreeMap::new();
-        for (arcs, sign) in [(&self.takes, -1), (&self.gives, 1)] {
-            for &(place, weight) in arcs {
-                *changes.entry(place).or_insert(0) += sign * i64::from(weight);
-            }
-        }
-        changes.into_iter().filter(|&(_, change)| change != 0).collect()
-    }
-}

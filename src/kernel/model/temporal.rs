@@ -20,17 +20,3 @@ pub enum Ctl<Atom> {
     Globally(Paths, Box<Self>),
     Until(Paths, Box<Self>, Box<Self>),
 }
-
-impl<Atom> Ctl<Atom> {
-    /// The atoms from left to right.
-    pub fn atoms(&self) -> Vec<&Atom> {
-        match self {
-            Self::Atom(atom) => vec![atom],
-            Self::Not(f) | Self::Next(_, f) | Self::Finally(_, f) | Self::Globally(_, f) => {
-                f.atoms()
-            }
-            Self::All(parts) | Self::Any(parts) => parts.iter().flat_map(Self::atoms).collect(),
-            Self::Until(_, hold, goal) => [hold.atoms(), goal.atoms()].concat(),
-        }
-    }
-}

@@ -18,17 +18,17 @@ pub struct TreeEdge {
 const BLOCK_BYTES: usize = 1 << 14;
 
 #[derive(Clone, Debug)]
-struct Block {
-    first_parent: u64,
-    first_child: u64,
-    bytes: Vec<u8>,
+pub struct Block {
+    pub first_parent: u64,
+    pub first_child: u64,
+    pub bytes: Vec<u8>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct StateTree {
-    blocks: Vec<Block>,
-    states: u64,
-    expanded: u64,
+    pub(crate) blocks: Vec<Block>,
+    pub(crate) states: u64,
+    pub(crate) expanded: u64,
 }
 
 impl StateTree {
@@ -61,23 +61,7 @@ impl StateTree {
         self.states += children;
     }
 
-    /// Forgets the children of all but the first `expanded` states.
-    pub fn truncate(&mut self, expanded: u64) {
-        while let Some(block) = self.blocks.pop_if(|_| self.expanded > expanded) {
-            (self.expanded, self.states) = (block.first_parent, block.first_child);
-            let wanted = expanded.saturating_sub(block.first_parent) as usize;
-            for group in block.bytes.split_inclusive(|&byte| byte == 0).take(wanted) {
-                self.append(group, 1, children_in(group));
-            }
-        }
-    }
-
-    /// The encoded tree, in pieces to be written one after the other.
-    pub fn bytes(&self) -> impl Iterator<Item = &[u8]> {
-        self.blocks.iter().map(|block| block.bytes.as_slice())
-    }
-
-    /// Reads what [`Self::bytes`] gave for a rooted tree. Whether its steps are real is not known.
+    /// Reads the bytes of a rooted tree. Whether its steps are real is not known.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, &'static str> {
         let mut tree = Self::rooted();
         for group in bytes.split_inclusive(|&byte| byte == 0) {
@@ -107,27 +91,10 @@ impl StateTree {
     pub fn edges(&self) -> impl Iterator<Item = TreeEdge> {
         self.blocks.iter().flat_map(Block::edges)
     }
-
-    /// The steps from the initial state to a state: the first of the shortest ways there.
-    pub fn path(&self, mut state: u64) -> Vec<StepId> {
-        let mut steps = Vec::new();
-        while state > 0 {
-            let after = self.blocks.partition_point(|block| block.first_child <= state);
-            let block = &self.blocks[after - 1];
-            let edges: Vec<TreeEdge> = block.edges().take_while(|e| e.child <= state).collect();
-            while state >= block.first_child {
-                let edge = edges[(state - block.first_child) as usize];
-                steps.push(edge.step);
-                state = edge.parent;
-            }
-        }
-        steps.reverse();
-        steps
-    }
 }
 
 impl Block {
-    fn edges(&self) -> impl Iterator<Item = TreeEdge> {
+    pub fn edges(&self) -> impl Iterator<Item = TreeEdge> {
         let (mut parent, mut child) = (self.first_parent, self.first_child);
         self.bytes.split_inclusive(|&byte| byte < 0x80).filter_map(move |number| {
             let Some(step) = number_in(number).checked_sub(1) else {
@@ -144,47 +111,13 @@ fn number_in(bytes: &[u8]) -> u64 {
     bytes.iter().rev().fold(0, |high, &byte| high << 7 | u64::from(byte & 0x7f))
 }
 
-fn children_in(group: &[u8]) -> u64 {
+pub fn children_in(group: &[u8]) -> u64 {
     group.iter().filter(|byte| (1..0x80).contains(*byte)).count() as u64
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    /// A binary tree over several blocks, whose left step is 3 and right step 70,000.
-    fn binary(parents: u64) -> StateTree {
-        let mut tree = StateTree::rooted();
-        let mut group = Vec::new();
-        StateTree::encode_child(&mut group, 3);
-        StateTree::encode_child(&mut group, 70_000);
-        StateTree::encode_end(&mut group);
-        (0..parents).for_each(|_| tree.append(&group, 1, 2));
-        tree
-    }
-
-    fn encoded(tree: &StateTree) -> Vec<u8> {
-        tree.bytes().flatten().copied().collect()
-    }
-
-    #[test]
-    fn paths_and_edges_cross_blocks() {
-        let tree = StateTree::from_bytes(&encoded(&binary(40_000))).unwrap();
-        assert_eq!(tree.path(65_535), [3; 16]);
-        assert_eq!(tree.path(65_534), [70_000; 15]);
-        assert!(tree.edges().all(|edge| edge.parent == (edge.child - 1) / 2));
-        assert_eq!(tree.edges().count(), 80_000);
-    }
-
-    #[test]
-    fn truncating_gives_the_earlier_tree() {
-        let mut tree = binary(40_000);
-        for parents in [40_000, 20_000, 13_107, 0] {
-            tree.truncate(parents);
-            assert_eq!((tree.expanded(), tree.states()), (parents, 2 * parents + 1));
-            assert_eq!(encoded(&tree), encoded(&binary(parents)));
-        }
-    }
 
     #[test]
     fn malformed_bytes_are_refused() {

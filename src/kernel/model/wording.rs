@@ -127,11 +127,11 @@ impl System {
         let has_a_twin = others.any(|other| {
             (other.from, other.to) == (own.from, own.to) && other.actions != own.actions
         });
-        match own.actions.first().filter(|_| has_a_twin) {
-            Some(&action) => {
+        match own.actions.first() {
+            Some(&action) if has_a_twin => {
                 format!("{} do {}", self.transition_text(id), self.action_text(action))
             }
-            None => self.transition_text(id),
+            _ => self.transition_text(id),
         }
     }
 }

@@ -4,13 +4,11 @@ mod clashes;
 mod expand;
 mod flat;
 mod include;
-mod lint;
 mod print;
 mod wording;
 
 use std::sync::Arc;
 
-pub use lint::{idle_conditions, lint};
 pub use print::{nets_text, properties_text};
 
 use crate::input::Files;

@@ -179,7 +179,8 @@ fn lint_finds_unused_names_dead_places_and_shadows() {
         "{NETS}graph G : p | q | r  p -> q on m if a = x  p -> p on m if o = y and a = x  p -> p on m, e  r -> p do o := y end"
     );
     let system = read_text(&nets, "safety s : never event e").unwrap();
-    let warnings: Vec<String> = lint(&system).into_iter().map(|warning| warning.message).collect();
+    let warnings: Vec<String> =
+        crate::analysis::lint::lint(&system).into_iter().map(|warning| warning.message).collect();
     let expected = [
         "event `e` is never emitted",
         "timer `t` is unused",

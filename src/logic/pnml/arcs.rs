@@ -1,19 +1,10 @@
 //! Arcs in every spelling, joined to their transitions.
 
-use super::label::{Meaning, agree, is_any_time, labels, plain};
+use super::arc_kinds::{Kind, is_reset, kind_named};
+use super::label::{Meaning, agree, is_any_time, labels};
 use super::nodes::{NetReader, Node};
 use crate::input::xml::Element;
 use crate::kernel::source::{Diagnostic, Result};
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    Normal,
-    Inhibitor,
-    /// Needs tokens and leaves them.
-    Read,
-    /// One arc each way.
-    Double,
-}
 
 struct Arc<'a> {
     element: Element<'a>,
@@ -46,7 +37,9 @@ impl<'a> NetReader<'a> {
         // Yasper always stores an inhibitor arc from the transition to the place.
         let is_yasper = net.attribute("type").is_some_and(|name| name.contains("yasper"));
         let backward = arcs.iter().find(|arc| arc.kind == Kind::Inhibitor && !arc.leaves_place);
-        if let Some(arc) = backward.filter(|_| !is_yasper) {
+        if let Some(arc) = backward
+            && !is_yasper
+        {
             let doubt = "this inhibitor arc leaves a transition; it is read as if it entered it";
             self.warnings.push(Diagnostic::warning(doubt).at(&arc.element.span()));
         }
@@ -142,25 +135,5 @@ fn special_kind(word: &str, arc: Element<'_>) -> Result<Option<Kind>> {
         Some(kind) => Ok(Some(kind)),
         None if is_reset(word) => Err(arc.error("reset arcs are not read").into()),
         None => Err(arc.error(format!("arcs of type `{word}` are not read")).into()),
-    }
-}
-
-pub fn names_a_special_kind(word: &str) -> bool {
-    is_reset(word) || kind_named(word).is_some_and(|kind| kind != Kind::Normal)
-}
-
-fn is_reset(word: &str) -> bool {
-    matches!(plain(word).trim_end_matches("arc"), "reset" | "clear" | "flush")
-}
-
-fn kind_named(word: &str) -> Option<Kind> {
-    match plain(word).trim_end_matches("arc") {
-        "" | "normal" | "regular" | "ordinary" | "standard" | "default" | "input" | "output"
-        | "timed" | "transport" => Some(Kind::Normal),
-        "inhibitor" | "inhibit" | "inhibition" | "inhibitory" | "inhibiting" | "isinhibitor"
-        | "tapninhibitor" => Some(Kind::Inhibitor),
-        "read" | "test" => Some(Kind::Read),
-        "biflow" | "double" | "both" => Some(Kind::Double),
-        _ => None,
     }
 }

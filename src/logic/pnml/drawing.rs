@@ -1,20 +1,11 @@
 //! Any model as pages of places, transitions and arcs: what an editor or Graphviz shows.
 
-use std::borrow::Cow;
-
 use crate::kernel::model::{
-    Condition, Model, PlaceTransitionNet, PtPlace, PtTransition, Role, System, Transition, quoted,
+    Condition, PlaceTransitionNet, PtPlace, PtTransition, Role, System, Transition, quoted,
 };
 
 /// How the id of every node drawn for functional nets begins.
 pub const ID_PREFIX: &str = "railproof-graph";
-
-pub fn pages(model: &Model) -> Cow<'_, [PlaceTransitionNet]> {
-    match model {
-        Model::Functional(system) => graph_pages(system).into(),
-        Model::PlaceTransition(net) => std::slice::from_ref(net).into(),
-    }
-}
 
 /// One page a graph. The names say all that decides a graph's behaviour, its order included.
 pub fn graph_pages(system: &System) -> Vec<PlaceTransitionNet> {

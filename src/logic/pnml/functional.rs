@@ -1,31 +1,20 @@
 //! Functional nets inside PNML. Their text stands in our own section of the file, and the pages
 //! are a drawing of it. The text is what is proved, so a drawing that differs from it is refused.
 
-use std::io::{self, Write};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::nodes::NetReader;
 use crate::input::Files;
-use crate::input::xml::{Element, escape};
-use crate::kernel::model::{PlaceTransitionNet, Role, System};
+use crate::input::xml::Element;
+use crate::kernel::model::{PlaceTransitionNet, System};
 use crate::kernel::source::{Diagnostic, Result, Source};
 use crate::logic::nets;
 use crate::logic::pnml::drawing::{ArcKind, ID_PREFIX, arcs, graph_pages};
 
-const TOOL: &str = "railproof";
-const VERSION: &str = "1";
-
-pub fn write_section(system: &System, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, r#"    <toolspecific tool="{TOOL}" version="{VERSION}">"#)?;
-    writeln!(out, "      <nets>\n{}</nets>", escape(nets::nets_text(system).trim_start()))?;
-    if system.properties.len() > 1 || system.graphs.iter().any(|graph| graph.role != Role::Net) {
-        let text = nets::properties_text(system);
-        writeln!(out, "      <properties>\n{}</properties>", escape(text.trim_start()))?;
-    }
-    writeln!(out, "    </toolspecific>")
-}
+pub const TOOL: &str = "railproof";
+pub const VERSION: &str = "1";
 
 /// Our section of a net, if the net is a drawing of functional nets.
 pub fn section<'a>(net: Element<'a>, drawn: &NetReader<'a>) -> Result<Option<Element<'a>>> {

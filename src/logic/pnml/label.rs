@@ -1,6 +1,6 @@
 //! What editors write on a node or an arc, as an attribute or as a child, and what it means.
 
-use super::arcs::names_a_special_kind;
+use super::arc_kinds::{names_a_special_kind, plain};
 use crate::input::xml::{Element, split};
 use crate::kernel::source::{Error, Result};
 
@@ -61,11 +61,6 @@ pub fn meaning(name: &str) -> Meaning {
     }
 }
 
-/// A word without its letter case and punctuation.
-pub fn plain(word: &str) -> String {
-    word.chars().filter(|c| c.is_alphanumeric()).map(|c| c.to_ascii_lowercase()).collect()
-}
-
 #[derive(Clone, Copy)]
 pub struct Label<'a> {
     pub name: &'a str,
@@ -87,7 +82,8 @@ pub fn labels<'a>(owner: Element<'a>) -> impl Iterator<Item = Label<'a>> {
     let private =
         sections.flat_map(|section| std::iter::once(section).chain(section.descendants()));
     let private = private.flat_map(move |element| {
-        let named = element.attribute("name").filter(|_| element.local_name() == "property");
+        let named =
+            if element.local_name() == "property" { element.attribute("name") } else { None };
         let name = element.attribute("key").or(named).unwrap_or(element.local_name());
         let attributes = element.all_attributes();
         let attributes =
@@ -174,8 +170,8 @@ impl<'a> Label<'a> {
 
     /// Whether a label about time leaves time free, as editors write for an untimed net.
     pub fn is_untimed(self) -> bool {
-        let Some(interval) = self.element.child("interval").filter(|_| self.attribute.is_none())
-        else {
+        let interval = if self.attribute.is_some() { None } else { self.element.child("interval") };
+        let Some(interval) = interval else {
             let unlimited = |text: &str| text.is_empty() || is_any_time(text);
             let flag = matches!(self.name, "timed" | "urgent");
             return (flag && self.is_off()) || self.text().is_ok_and(unlimited);
@@ -232,7 +228,7 @@ impl<'a> Counter<'a> {
         while let Some(class) = parts.next() {
             // `1,000` is a number in some country's style, not a class named 1.
             let named = !class.bytes().all(|byte| byte.is_ascii_digit());
-            let count = number(label, parts.next().filter(|_| named).unwrap_or(text))?;
+            let count = number(label, if named { parts.next().unwrap_or(text) } else { text })?;
             if count > 0 {
                 let first = *self.class.get_or_insert(class);
                 if first != class || total.replace(count).is_some() {

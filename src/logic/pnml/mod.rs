@@ -1,17 +1,16 @@
 //! PNML, the XML form of Petri nets, as editors really write it. Each construct is read with its
 //! meaning or refused by name.
 
+mod arc_kinds;
 mod arcs;
 pub mod drawing;
-mod functional;
+pub mod functional;
 mod label;
 mod nodes;
-mod write;
 
 use std::sync::Arc;
 
 use nodes::NetReader;
-pub use write::write;
 
 use crate::input::Files;
 use crate::input::xml::{Document, Element};
@@ -49,7 +48,7 @@ fn only_net<'a>(
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<(Element<'a>, NetReader<'a>)> {
     // IOPT-Tools wraps its PNML in this.
-    let wrapped = root.child("pnml").filter(|_| root.name() == "Snoopy");
+    let wrapped = if root.name() == "Snoopy" { root.child("pnml") } else { None };
     if wrapped.is_some() {
         let doubt =
             "this IOPT net is read as a place/transition net: one transition fires at a time";

@@ -2,7 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::label::{Counter, Label, Meaning, agree, labels, meaning, plain, refusal};
+use super::arc_kinds::plain;
+use super::label::{Counter, Label, Meaning, agree, labels, meaning, refusal};
 use crate::input::xml::Element;
 use crate::kernel::model::{PlaceTransitionNet, PtPlace, PtTransition};
 use crate::kernel::source::{Diagnostic, Result};

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use crate::analysis::certified::proved_model;
 use crate::kernel::certificate::{HTML_FILE, Manifest, PDF_FILE};
 use crate::kernel::induction::InductiveProof;
 use crate::kernel::model::{Model, StateTree};
@@ -12,7 +13,7 @@ use crate::output::FolderDraft;
 use crate::report::playback::caption;
 use crate::report::proof::{Exhibit, Report};
 use crate::report::story::tell;
-use crate::verifier::{Folder, Subject, Verification, proved_model, trace_file};
+use crate::verifier::{Folder, Subject, Verification, trace_file};
 
 /// How many parts of a proof by pairs the reports show step by step.
 const PARTS_SHOWN: usize = 12;

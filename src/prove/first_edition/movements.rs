@@ -14,7 +14,7 @@ use crate::railway::ids::{SectionId, SignalId};
 use crate::railway::layout::{Beyond, EndId, Lie, Passage};
 
 /// Places are numbers in [`Movements::places`].
-pub struct Move {
+pub struct TrainMove {
     pub from: usize,
     /// `None` is out of the station.
     pub to: Option<usize>,
@@ -46,7 +46,7 @@ pub struct Movements<'a> {
     pub places: IndexSet<Place, FxBuildHasher>,
     /// The name of each place, unquoted.
     pub(super) names: Vec<String>,
-    pub moves: Vec<Move>,
+    pub moves: Vec<TrainMove>,
     /// Where trains appear: the end that they make for, and their place.
     pub entries: Vec<(EndId, usize)>,
     /// For each section, the places that cover it and their passage through it.
@@ -112,7 +112,7 @@ impl<'a> Movements<'a> {
         words: String,
     ) {
         let to = to.map(|place| self.places.insert_full(place).0);
-        self.moves.push(Move { from, to, guard, effect, words });
+        self.moves.push(TrainMove { from, to, guard, effect, words });
     }
 
     fn moves_from(&mut self, from: usize, tail: Option<Passage>, head: Passage, mode: Mode) {
@@ -210,7 +210,8 @@ impl<'a> Movements<'a> {
                     (layout.points[point].machine, &layout.points[point].name);
                 let moving = (contract.machines.get(&machine) == Some(&true))
                     .then(|| instance!(moving, P = scope.machine(machine)));
-                let against = contract.lies(machine, position.other()).filter(|_| !is_facing);
+                let against =
+                    if is_facing { None } else { contract.lies(machine, position.other()) };
                 for (was_moving, fault) in [(true, moving), (false, against)] {
                     let Some(fault) = fault else { continue };
                     let guard = [guard.clone(), vec![fault]].concat();

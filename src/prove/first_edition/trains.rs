@@ -1,7 +1,7 @@
 //! The environment: trains, drivers, point machines and failures, each with its postulate.
 
 use super::contract::Contract;
-use super::movements::{Effect, Move, Movements};
+use super::movements::{Effect, Movements, TrainMove};
 use super::places::{Mode, Place};
 use super::text::{Text, all, block, instance, list, name};
 use super::{Scope, entries};
@@ -30,7 +30,7 @@ fn trains(text: &mut Text, scope: &Scope, contract: &Contract, movements: &Movem
         list([movements.name(place), free, detected(end.section), in_quotes(&words)])
     });
     let mut moves = Vec::new();
-    for Move { from, to, guard, effect, words } in &movements.moves {
+    for TrainMove { from, to, guard, effect, words } in &movements.moves {
         let mut add = |also: Option<String>, tracks: String, shows: &str| {
             let to = to.map_or_else(|| "away".to_owned(), |place| movements.name(place));
             let possible = block(all(guard.iter().chain(&also)));

@@ -1,12 +1,9 @@
 //! Trace files and timed scripts: one step a line, in the words of the net language.
 
 mod read;
-mod vocabulary;
-mod words;
+pub mod words;
 
 use serde_json::{Map, Value};
-
-pub use vocabulary::Vocabulary;
 
 use crate::kernel::model::{in_quotes, quoted};
 use crate::kernel::source::Span;
@@ -39,6 +36,7 @@ pub struct Script {
 #[derive(Clone, Debug)]
 pub struct Line {
     pub order: Order,
+    #[cfg_attr(not(feature = "prover"), expect(dead_code, reason = "only the prover reads it"))]
     pub span: Span,
 }
 

@@ -92,7 +92,8 @@ fn number(word: &Token) -> Result<usize> {
 }
 
 fn setting(word: &Token) -> Value {
-    let plain = serde_json::from_str(&word.text).ok().filter(|_| word.kind != Kind::Quoted);
+    let plain =
+        if word.kind == Kind::Quoted { None } else { serde_json::from_str(&word.text).ok() };
     plain.unwrap_or_else(|| Value::from(&*word.text))
 }
 

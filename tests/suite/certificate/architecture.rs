@@ -27,7 +27,9 @@ fn imports() -> Vec<(String, Vec<String>)> {
         };
     let files = files_in(Path::new(&project("src"))).into_iter();
     files
-        .filter(|(file, _)| file.ends_with(".rs") && !file.ends_with("tests.rs"))
+        .filter(|(file, _)| {
+            file.ends_with(".rs") && !file.ends_with("tests.rs") && !file.contains("/tests/")
+        })
         .map(named)
         .collect()
 }

@@ -9,10 +9,10 @@ use crate::support::{Ran, Scratch};
 const NETS: &str = "\
 message left
 message right
-graph Walk : start | ditch | beyond | lane | bridge | river
-  start -> ditch on left
+graph Walk : gate | ditch | beyond | lane | bridge | river
+  gate -> ditch on left
   ditch -> beyond on left
-  start -> lane on right
+  gate -> lane on right
   lane -> bridge on right
   bridge -> river on right
 end

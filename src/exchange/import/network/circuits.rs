@@ -69,7 +69,8 @@ impl Network {
         for circuit in circuits {
             let (wanted, ends): (BTreeSet<&str>, BTreeSet<&str>) =
                 circuit.bounds.iter().partition(|id| joints.contains(*id));
-            let near = by_joints.get(&wanted).filter(|_| !wanted.is_empty()).into_iter().flatten();
+            let near = if wanted.is_empty() { None } else { by_joints.get(&wanted) };
+            let near = near.into_iter().flatten();
             let is_whole = |area: &Area| area.end_count == ends.len();
             let mut fitting: Vec<_> = near
                 .filter(|area| ends.is_subset(&area.ends))

@@ -116,7 +116,7 @@ impl<'a> Writer<'a> {
     fn onward(&self, side: Port) -> Option<Port> {
         let section = self.sections.at(side.opposite());
         let far = self.joints[section].iter().copied().find(|&far| far != side.opposite());
-        far.filter(|_| !self.has_piece[section])
+        if self.has_piece[section] { None } else { far }
     }
 
     fn leg(&self, port: Port) -> Leg {

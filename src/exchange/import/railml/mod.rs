@@ -1,8 +1,10 @@
 //! railML 2 and 3: what both have in common.
 
+mod courses2;
 mod junctions3;
 mod line;
 mod naming;
+mod reader2;
 mod routes;
 mod service;
 mod signals2;

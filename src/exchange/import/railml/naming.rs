@@ -67,7 +67,10 @@ fn shortened(name: &str) -> Option<&str> {
         return Some(name);
     }
     let mut numbered = name.split([' ', ',']).filter(|w| w.contains(|c: char| c.is_ascii_digit()));
-    numbered.next().filter(|_| numbered.next().is_none())
+    match (numbered.next(), numbered.next()) {
+        (only, None) => only,
+        (_, Some(_)) => None,
+    }
 }
 
 /// How many things of each kind answer to each name.

@@ -2,7 +2,7 @@
 
 use super::line::Line;
 use super::naming::Label;
-use super::version2::Reader;
+use super::reader2::Reader;
 use super::{BOARDS, UNTYPED, VIRTUAL, is_set, number};
 use crate::input::xml::Element;
 use crate::kernel::source::Result;

@@ -207,7 +207,9 @@ fn coarse_elements<'a>(topology: Element<'a>) -> FxHashSet<&'a str> {
 
 /// The intrinsic position of a location that gives only metres or a mileage.
 fn position_by_measure(location: Element, line: &Line) -> Result<f64> {
-    if let Some(metres) = number(location, "pos").ok().filter(|_| line.scale.is_finite()) {
+    if line.scale.is_finite()
+        && let Ok(metres) = number(location, "pos")
+    {
         return Ok(metres / line.scale);
     }
     let by_mileage = |coordinate: Element| {

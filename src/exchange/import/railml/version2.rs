@@ -1,32 +1,18 @@
 //! railML 2: tracks that carry their switches and signals at positions, joined by connections.
 
-use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::line::{Line, Rank};
 use super::naming::{Label, Naming};
-use super::routes::{self, ListedRoutes, SignalNames};
+use super::reader2::{Reader, child};
+use super::routes::{self, ListedRoutes};
 use super::service::Service;
-use super::switches2::Switch;
 use super::{circuits, note_unread, number, signals2};
 use crate::exchange::import::network::{Network, Part, Port, SectionName};
 use crate::input::xml::Element;
 use crate::kernel::source::Result;
 
 const END_MARKERS: [&str; 3] = ["bufferStop", "openEnd", "macroscopicNode"];
-
-pub(super) struct Reader<'a, 'n> {
-    pub network: &'n mut Network,
-    pub service: Service<'a>,
-    pub signals: SignalNames<'a>,
-    pub switches: FxHashMap<&'a str, Switch<'a>>,
-    naming: Naming<'a>,
-    /// Each `connection` by its id, with the port that it stands for.
-    connections: IndexMap<&'a str, (Element<'a>, Port)>,
-    /// Each `trackBegin` and `trackEnd`.
-    ends: Vec<(Element<'a>, Port)>,
-    unread: Vec<Element<'a>>,
-}
 
 pub(super) fn read<'a>(
     root: Element<'a>,
@@ -81,20 +67,11 @@ fn is_a_circuit(element: Element) -> bool {
         && element.attribute("id").is_some()
 }
 
-pub(super) fn child<'a>(parent: Element<'a>, name: &str) -> Result<Element<'a>> {
-    let fault = || parent.error(format!("this `{}` has no `{name}`", parent.name())).into();
-    parent.child(name).ok_or_else(fault)
-}
-
 fn end_marker(end: Element<'_>) -> Option<Element<'_>> {
     END_MARKERS.iter().find_map(|name| end.child(name))
 }
 
 impl<'a> Reader<'a, '_> {
-    pub fn name(&mut self, element: Element<'a>) -> String {
-        self.naming.keep(Label::of(element), &mut self.network.names, &mut self.network.notes)
-    }
-
     fn track(&mut self, track: Element<'a>, name: &str) -> Result<(Line<'a>, [f64; 2])> {
         let mut line = Line::new(self.network, track, name, Some(1.0));
         self.service.take(track, &mut self.network.notes);
@@ -117,17 +94,6 @@ impl<'a> Reader<'a, '_> {
             self.equipment(&mut line, element)?;
         }
         Ok((line, extent))
-    }
-
-    pub fn expect_connection(&mut self, connection: Element<'a>, port: Port) -> Result<()> {
-        let id = connection.required("id")?.trim();
-        match self.connections.insert(id, (connection, port)) {
-            None => Ok(()),
-            Some((first, _)) => {
-                let fault = connection.error(format!("two connections have the id `{id}`"));
-                Err(fault.also(&first.span(), "the first").into())
-            }
-        }
     }
 
     fn equipment(&mut self, line: &mut Line, element: Element<'a>) -> Result<()> {

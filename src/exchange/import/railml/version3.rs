@@ -112,7 +112,10 @@ fn track_lengths<'a>(things: &[Element<'a>]) -> FxHashMap<&'a str, f64> {
         let mut parts = track.child("linearLocation")?.children_named("associatedNetElement");
         let only =
             parts.next().filter(|part| part.attributes().all(|(name, _)| !name.ends_with("Begin")));
-        let id = only.filter(|_| parts.next().is_none())?.attribute("netElementRef")?;
+        if parts.next().is_some() {
+            return None;
+        }
+        let id = only?.attribute("netElementRef")?;
         Some((id, number(track.child("length")?, "value").ok()?))
     };
     things.iter().filter(|thing| thing.name() == "track").filter_map(length).collect()

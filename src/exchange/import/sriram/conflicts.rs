@@ -81,7 +81,9 @@ impl Movement {
         let mut tracks: IndexSet<usize> = own.iter().copied().collect();
         let mut moves: Vec<_> = own.windows(2).map(|pair| (pair[0], pair[1])).collect();
         let mut at = own.len().saturating_sub(1);
-        while let Some(&track) = tracks.get_index(at).filter(|_| runs_on) {
+        while let Some(&track) = tracks.get_index(at)
+            && runs_on
+        {
             for &next in &yard.tracks[track].next[route.direction] {
                 tracks.insert(next);
                 moves.push((track, next));

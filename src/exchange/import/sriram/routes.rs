@@ -85,8 +85,8 @@ impl Yard {
             }
         }
         // A point in the last track, which the route does not go on over, lies normal.
-        if let Some(fork) =
-            self.tracks[run[run.len() - 1]].forks[direction].filter(|_| covered == run.len())
+        if let Some(fork) = self.tracks[run[run.len() - 1]].forks[direction]
+            && covered == run.len()
         {
             points.entry(fork.point).or_insert((Position::Normal, run.len() > path.len()));
         }

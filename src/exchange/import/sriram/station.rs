@@ -52,7 +52,8 @@ pub(super) fn lay(yard: &Yard, network: &mut Network) -> Result<Renaming> {
     }
     for (name, signal) in &yard.signals {
         let (port, is_point) = exits[signal.track][signal.direction];
-        let Some(at) = network.beyond(port).filter(|_| !is_point) else {
+        let beyond = if is_point { None } else { network.beyond(port) };
+        let Some(at) = beyond else {
             let fault = format!("signal {name} and the point after it are on one track");
             let help =
                 "a station's signal stands at a joint: put a track of its own before the point";
@@ -85,8 +86,10 @@ fn add_tracks(
         // Trains wait on a track with a signal or a label, so a trap point cannot lie in it.
         let is_berth = yard.is_labelled(index) || yard.signals.values().any(|s| s.track == index);
         for end in [UP, DOWN] {
-            let Some(fork) = track.forks[end].filter(|_| track.next[end].len() > 1 || !is_berth)
-            else {
+            if is_berth && track.next[end].len() <= 1 {
+                continue;
+            }
+            let Some(fork) = track.forks[end] else {
                 continue;
             };
             let point = network.add(Part::Point, "", section.clone(), &track.span);

@@ -53,7 +53,9 @@ fn find(
             seeming = Some(source);
         }
     }
-    if let Some(source) = seeming.filter(|_| found.is_empty()) {
+    if let Some(source) = seeming
+        && found.is_empty()
+    {
         let is_empty = source.text.trim().is_empty();
         let fault = if is_empty { "is empty" } else { "does not hold what its name says" };
         let fault = Diagnostic::error(format!("{} {fault}", source.name)).at(&source.span(0..0));

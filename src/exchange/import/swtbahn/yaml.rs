@@ -70,7 +70,8 @@ impl Node {
     }
 
     pub fn get(&self, key: &str) -> Result<&Self> {
-        let pairs = self.children.chunks_exact(2).filter(|_| self.is_mapping);
+        let entries = if self.is_mapping { &self.children[..] } else { &[] };
+        let pairs = entries.chunks_exact(2);
         let mut values = pairs.filter(|pair| pair[0].text == key);
         match (values.next(), values.next()) {
             (Some(pair), None) => Ok(&pair[1]),

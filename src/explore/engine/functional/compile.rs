@@ -9,7 +9,7 @@ use super::program::{EXIT, Label, NO, Program, YES, field_of};
 use super::shortcut::{Hints, MOST_WORDS};
 use super::{Environment, External, Firing, FunctionalEngine, Start, Wake, Watcher, Write};
 use crate::explore::engine::Judging;
-use crate::explore::engine::layout::{Layout, bits_for};
+use crate::explore::engine::layout::{BitLayout, bits_for};
 use crate::kernel::model::{
     Action, Choice, Claim, Condition, PropertyKind, Role, StepId, System, Transition, TransitionId,
     Trigger,
@@ -44,7 +44,7 @@ pub fn compile(system: &System, judging: Judging) -> FunctionalEngine {
     let starts = is_start_read.iter().rposition(|&is_read| is_read).map_or(0, |last| last + 1);
     let mut engine = FunctionalEngine {
         step_words: (32 + starts).div_ceil(64),
-        layout: Layout::new(simplifier.sizes.iter().map(|&size| bits_for(size as u64 - 1))),
+        layout: BitLayout::new(simplifier.sizes.iter().map(|&size| bits_for(size as u64 - 1))),
         program: Program::default(),
         starts: Vec::new(),
         environments: Vec::new(),

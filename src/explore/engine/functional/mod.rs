@@ -17,7 +17,7 @@ pub use compile::compile;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::{Engine, Layout, Stepper};
+use super::{BitLayout, Engine, Stepper};
 use crate::explore::engine::layout::Field;
 use crate::kernel::model::{Condition, StepId, System};
 use formula::{Simplifier, View};
@@ -91,7 +91,7 @@ enum Watcher {
 }
 
 pub struct FunctionalEngine {
-    layout: Layout,
+    layout: BitLayout,
     /// The words of a frame that hold a step's event, and then a bit for each timer that it starts.
     step_words: usize,
     program: Program,
@@ -120,7 +120,7 @@ pub struct FunctionalEngine {
 }
 
 impl Engine for FunctionalEngine {
-    fn layout(&self) -> &Layout {
+    fn layout(&self) -> &BitLayout {
         &self.layout
     }
 
@@ -139,7 +139,7 @@ impl Engine for FunctionalEngine {
 pub struct StateTest(Program, Label);
 
 impl StateTest {
-    pub fn new(system: &System, layout: &Layout, condition: &Condition) -> Self {
+    pub fn new(system: &System, layout: &BitLayout, condition: &Condition) -> Self {
         let mut program = Program::default();
         let entry =
             program.add(layout, &Simplifier::new(system).simplify(condition, View::Idle), YES, NO);

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::formula::{Formula, Reading};
-use crate::explore::engine::layout::{Field, Layout};
+use crate::explore::engine::layout::{BitLayout, Field};
 
 /// Where a branch goes: to a test or, with [`EXIT`] set, out with a number.
 pub type Label = u32;
@@ -60,7 +60,7 @@ impl Program {
     }
 
     /// Adds tests that lead to `yes` where the formula holds and to `no` elsewhere.
-    pub fn add(&mut self, layout: &Layout, formula: &Formula, yes: Label, no: Label) -> Label {
+    pub fn add(&mut self, layout: &BitLayout, formula: &Formula, yes: Label, no: Label) -> Label {
         match formula {
             Formula::Constant(truth) => {
                 if *truth {
@@ -126,7 +126,7 @@ impl Program {
     }
 }
 
-pub fn field_of(layout: &Layout, reading: Reading) -> Field {
+pub fn field_of(layout: &BitLayout, reading: Reading) -> Field {
     match reading {
         Reading::Now(slot) => layout.fields[slot],
         Reading::Before(slot) => {

@@ -321,7 +321,8 @@ impl Stepper for ShortcutStepper<'_> {
             self.warm_up(1);
         }
         let (start, program) = (step as usize, &self.engine.program);
-        let sifted = self.shortcuts.filter(|_| start < self.engine.starts.len()).and_then(|all| {
+        let shortcuts = if start < self.engine.starts.len() { self.shortcuts } else { None };
+        let sifted = shortcuts.and_then(|all| {
             Some((all.sift(program, state, &mut self.passed)?.0, all.sieve.is_exact[start]))
         });
         let Some((guards, is_sure)) = sifted else {

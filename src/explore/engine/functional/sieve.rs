@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::formula::{Formula, Reading};
-use crate::explore::engine::layout::{Field, Layout};
+use crate::explore::engine::layout::{BitLayout, Field};
 
 /// One bit for each of 256 formulas.
 type Bits = [u64; 4];
@@ -24,7 +24,7 @@ pub struct Sieve {
 }
 
 impl Sieve {
-    pub fn new(layout: &Layout, formulas: &[&Formula]) -> Self {
+    pub fn new(layout: &BitLayout, formulas: &[&Formula]) -> Self {
         let mut is_exact = Vec::new();
         let block = |formulas: &[&Formula]| {
             let (mut all, mut tables) = (Bits::default(), BTreeMap::new());

@@ -3,7 +3,7 @@
 
 use super::rule::Rule;
 use crate::explore::engine::Overflow;
-use crate::explore::engine::layout::{Layout, bits_for};
+use crate::explore::engine::layout::{BitLayout, bits_for};
 use crate::kernel::model::{Model, PlaceTransitionNet, Stop};
 
 /// After this many overflows every place is widened at each, so that they come to an end.
@@ -76,9 +76,9 @@ impl TokenBounds {
     }
 
     /// The fewest words that hold what was seen. Their spare bits go to the places that count.
-    pub fn layout(&self) -> Layout {
+    pub fn layout(&self) -> BitLayout {
         let needed: Vec<u32> = self.most.iter().map(|&most| bits_for(most).clamp(1, 32)).collect();
-        let tight = Layout::new(needed.iter().copied());
+        let tight = BitLayout::new(needed.iter().copied());
         let widest = needed.iter().copied().max().unwrap_or(1);
         // From the most generous: all places as wide as the widest, down to one more bit for counters.
         let offers: [&dyn Fn(u32) -> u32; 5] = [
@@ -89,7 +89,7 @@ impl TokenBounds {
             &|bits| if bits > 1 { widest.min(bits + 1) } else { bits },
         ];
         let mut layouts =
-            offers.iter().map(|offer| Layout::new(needed.iter().map(|&bits| offer(bits))));
+            offers.iter().map(|offer| BitLayout::new(needed.iter().map(|&bits| offer(bits))));
         layouts.find(|layout| layout.words <= tight.words).unwrap_or(tight)
     }
 }

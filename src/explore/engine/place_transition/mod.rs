@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use super::layout::Field;
 use super::{
-    Engine, Layout, Overflow, Stepper, Successors, bits, origin, source_and_step, unrolled,
+    BitLayout, Engine, Overflow, Stepper, Successors, bits, origin, source_and_step, unrolled,
 };
 use crate::kernel::model::{PlaceTransitionNet, StepId};
 use rule::{Rule, commuting_earlier};
@@ -53,7 +53,7 @@ struct Change {
 }
 
 struct PlaceTransitionEngine<const LANES: usize> {
-    layout: Layout,
+    layout: BitLayout,
     rules: Vec<Rule>,
     groups: Vec<Group<LANES>>,
     /// For each transition, its range of `changes`.
@@ -95,7 +95,7 @@ fn with_lanes<const LANES: usize>(
     PlaceTransitionEngine { layout, rules, groups, effects, changes, commuting }
 }
 
-fn group<const LANES: usize>(rules: &[Rule], layout: &Layout, window_bits: u32) -> Group<LANES> {
+fn group<const LANES: usize>(rules: &[Rule], layout: &BitLayout, window_bits: u32) -> Group<LANES> {
     let none = [0; LANES];
     let mut group = Group { all: none, moving: none, windows: Vec::new(), unsure: none };
     let mut needs = Vec::new();
@@ -138,7 +138,7 @@ fn group<const LANES: usize>(rules: &[Rule], layout: &Layout, window_bits: u32) 
     group
 }
 
-fn word_changes(rule: &Rule, layout: &Layout) -> impl Iterator<Item = Change> {
+fn word_changes(rule: &Rule, layout: &BitLayout) -> impl Iterator<Item = Change> {
     let mut words = BTreeMap::new();
     for &(place, change) in &rule.changes {
         let field = layout.fields[place];
@@ -227,7 +227,7 @@ impl<const LANES: usize> PlaceTransitionEngine<LANES> {
 }
 
 impl<const LANES: usize> Engine for PlaceTransitionEngine<LANES> {
-    fn layout(&self) -> &Layout {
+    fn layout(&self) -> &BitLayout {
         &self.layout
     }
 

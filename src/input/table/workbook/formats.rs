@@ -1,6 +1,6 @@
 //! Number formats: whether a cell shows the value that it holds.
 
-use crate::input::table::cell::Flaw;
+use crate::input::table::cell::Blemish;
 
 /// The code of a format that a workbook gives only by its number.
 pub(super) fn built_in(number: usize) -> &'static str {
@@ -59,8 +59,8 @@ pub(super) fn shows_text(code: &str) -> bool {
 }
 
 /// A number as its cell shows it: with the zeros that a format such as `000` puts round it.
-pub(super) fn shown(number: f64, code: &str) -> Result<String, Flaw> {
-    let otherwise = || Flaw::Format(code.into());
+pub(super) fn shown(number: f64, code: &str) -> Result<String, Blemish> {
+    let otherwise = || Blemish::Format(code.into());
     if code.is_empty() {
         return Ok(number.to_string());
     }
@@ -69,7 +69,7 @@ pub(super) fn shown(number: f64, code: &str) -> Result<String, Flaw> {
     let Section { pattern, disguises } = &sections[own];
     let is_general = matches!(pattern.as_str(), "general" | "standard" | "@");
     if !is_general && pattern.contains(['d', 'm', 'y', 'h', 's']) {
-        return Err(Flaw::Date);
+        return Err(Blemish::Date);
     }
     let (whole, fraction) = pattern.split_once('.').unwrap_or((pattern, ""));
     let is_digits = !pattern.is_empty()

@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 use super::style::Styles;
 use super::value::{self, Book};
 use super::{Unpacked, flag, number};
-use crate::input::table::cell::{Flaw, Looks};
+use crate::input::table::cell::{Blemish, Looks};
 use crate::input::table::{Cell, Record, names};
 use crate::input::xml::Element;
 use crate::kernel::source::Source;
@@ -55,7 +55,7 @@ pub(super) fn records(
         let areas = rules.attribute("sqref").or(listed.map(Element::text));
         if rules.children().any(|rule| styles.may_disguise(rule)) {
             for own in areas.unwrap_or_default().split_whitespace() {
-                grid.mark(area(own)?, |_, _| Some(Flaw::Conditional))?;
+                grid.mark(area(own)?, |_, _| Some(Blemish::Conditional))?;
             }
         }
     }
@@ -114,7 +114,7 @@ impl Grid<'_> {
     fn mark(
         &mut self,
         (from, to): (Place, Place),
-        flaw: impl Fn(Place, &str) -> Option<Flaw>,
+        flaw: impl Fn(Place, &str) -> Option<Blemish>,
     ) -> Unpacked<()> {
         for (&at, (text, looks)) in self.cells.range_mut(from..=to) {
             self.room.visits += 1;
@@ -132,7 +132,7 @@ impl Grid<'_> {
         let is_blank = |text: &str| text.trim().chars().all(names::is_dash);
         self.mark((from, to), |at, own| {
             let is_repeated = at.1 == from.1 && own.trim() == text;
-            (!is_repeated && !is_blank(own)).then_some(Flaw::Covered)
+            (!is_repeated && !is_blank(own)).then_some(Blemish::Covered)
         })?;
         let is_spanned = !is_blank(text) && !names::is_nothing(text);
         let Some((text, looks)) = shown.clone() else { return Ok(()) };
@@ -141,7 +141,7 @@ impl Grid<'_> {
             for column in from.1..=last(to.1, self.size.1) {
                 self.visit()?;
                 let own = self.cells.get(&(row, column)).map(|(_, own)| &own.flaw);
-                if (row, column) == from || own == Some(&Some(Flaw::Covered)) {
+                if (row, column) == from || own == Some(&Some(Blemish::Covered)) {
                     continue;
                 }
                 let value = if column == from.1 {

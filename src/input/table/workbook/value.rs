@@ -3,7 +3,7 @@
 use super::style::{Font, Style};
 use super::{Unpacked, formats};
 use crate::input::normalize;
-use crate::input::table::cell::{Flaw, Looks};
+use crate::input::table::cell::{Blemish, Looks};
 use crate::input::xml::Element;
 
 /// What the sheets of a workbook share.
@@ -26,8 +26,9 @@ impl Text {
         for stretch in std::iter::once(string).chain(string.children_named("r")) {
             let text = stretch.child("t").map_or("", Element::untrimmed_text);
             found.text.push_str(text);
-            let font = stretch.child("rPr").filter(|_| !text.trim().is_empty());
-            found.fonts.extend(font.map(Font::read));
+            if !text.trim().is_empty() {
+                found.fonts.extend(stretch.child("rPr").map(Font::read));
+            }
         }
         found
     }
@@ -50,12 +51,12 @@ pub(super) fn read(cell: Element, book: &Book, style: &Style) -> Unpacked<Option
     };
     let saved = saved.filter(|value| !is_stand_in(value));
     let disguised =
-        || (!formats::shows_text(&style.format)).then(|| Flaw::Format(style.format[..].into()));
+        || (!formats::shows_text(&style.format)).then(|| Blemish::Format(style.format[..].into()));
     let (Text { text, fonts }, flaw) = match (cell.child("is"), saved, formula) {
         (Some(inline), ..) if kind == "inlineStr" || saved.is_none() => {
             (Text::read(inline), disguised())
         }
-        (_, None, Some(formula)) => (Text::plain(format!("=({formula})")), Some(Flaw::Unsaved)),
+        (_, None, Some(formula)) => (Text::plain(format!("=({formula})")), Some(Blemish::Unsaved)),
         (_, None, None) => return Ok(None),
         (_, Some(saved), _) => match (kind, saved.parse::<f64>()) {
             ("s", _) => {
@@ -63,7 +64,7 @@ pub(super) fn read(cell: Element, book: &Book, style: &Style) -> Unpacked<Option
                 (shared.ok_or("a cell refers to a text that is missing")?.clone(), disguised())
             }
             ("b", _) => (Text::plain(if saved == "0" { "FALSE" } else { "TRUE" }), None),
-            ("d", _) => (Text::plain(saved), Some(Flaw::Date)),
+            ("d", _) => (Text::plain(saved), Some(Blemish::Date)),
             ("n", Ok(number)) => match formats::shown(number, &style.format) {
                 Ok(shown) => (Text::plain(shown), None),
                 Err(flaw) => (Text::plain(number.to_string()), Some(flaw)),
@@ -76,16 +77,19 @@ pub(super) fn read(cell: Element, book: &Book, style: &Style) -> Unpacked<Option
         kind != "s" && constant(formula).is_some_and(|value| !is_same(&value, saved))
     });
     if text.trim().is_empty() {
-        let Some(formula) = formula.filter(|_| is_out_of_date) else { return Ok(None) };
+        if !is_out_of_date {
+            return Ok(None);
+        }
+        let Some(formula) = formula else { return Ok(None) };
         text = format!("=({formula})");
-        let looks = Looks { flaw: Some(Flaw::Unsaved), is_formula: true, ..Looks::default() };
+        let looks = Looks { flaw: Some(Blemish::Unsaved), is_formula: true, ..Looks::default() };
         return Ok(Some((text, looks)));
     }
     let fonts = || fonts.iter().chain([&style.font]);
     let flaw = flaw
-        .or(is_out_of_date.then_some(Flaw::OutOfDate))
-        .or(fonts().any(|font| font.is_struck).then_some(Flaw::Struck))
-        .or(fonts().any(|font| style.hides(font)).then_some(Flaw::Invisible));
+        .or(is_out_of_date.then_some(Blemish::OutOfDate))
+        .or(fonts().any(|font| font.is_struck).then_some(Blemish::Struck))
+        .or(fonts().any(|font| style.hides(font)).then_some(Blemish::Invisible));
     Ok(Some((text, Looks { flaw, is_formula: formula.is_some(), ..Looks::default() })))
 }
 

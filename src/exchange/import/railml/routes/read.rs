@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use super::{Exit, Listed, ListedRoutes, Setting, SignalNames, Track};
 use crate::exchange::import::Format;
 use crate::exchange::import::notes::Notes;
+use crate::exchange::import::railml::courses2::Switch;
 use crate::exchange::import::railml::is_set;
 use crate::exchange::import::railml::naming::Label;
-use crate::exchange::import::railml::switches2::Switch;
 use crate::input::xml::{Element, split};
 use crate::railway::layout::Position;
 

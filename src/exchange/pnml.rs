@@ -1,11 +1,12 @@
 //! Writing either kind of net as standard PNML.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
-use super::functional;
-use crate::input::xml::escape;
-use crate::kernel::model::{Model, PlaceTransitionNet};
-use crate::logic::pnml::drawing::{ArcKind, arcs, pages};
+use crate::kernel::model::{Model, PlaceTransitionNet, Role, System};
+use crate::logic::nets;
+use crate::logic::pnml::drawing::{ArcKind, arcs, graph_pages};
+use crate::logic::pnml::functional::{TOOL, VERSION};
 
 const GRAMMAR: &str = "http://www.pnml.org/version-2009/grammar";
 
@@ -26,7 +27,7 @@ pub fn write(model: &Model, out: &mut dyn Write) -> io::Result<()> {
         Model::PlaceTransition(net) => writeln!(out, "    {}", name(&net.name))?,
         Model::Functional(system) => {
             writeln!(out, "    {}", name("functional nets"))?;
-            functional::write_section(system, out)?;
+            write_section(system, out)?;
         }
     }
     let mut top = 60;
@@ -88,4 +89,35 @@ fn write_page(
 
 fn name(text: &str) -> String {
     format!("<name><text>{}</text></name>", escape(text))
+}
+
+/// Any model as pages of places, transitions and arcs.
+pub fn pages(model: &Model) -> Cow<'_, [PlaceTransitionNet]> {
+    match model {
+        Model::Functional(system) => graph_pages(system).into(),
+        Model::PlaceTransition(net) => std::slice::from_ref(net).into(),
+    }
+}
+
+fn write_section(system: &System, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(out, r#"    <toolspecific tool="{TOOL}" version="{VERSION}">"#)?;
+    writeln!(out, "      <nets>\n{}</nets>", escape(nets::nets_text(system).trim_start()))?;
+    if system.properties.len() > 1 || system.graphs.iter().any(|graph| graph.role != Role::Net) {
+        let text = nets::properties_text(system);
+        writeln!(out, "      <properties>\n{}</properties>", escape(text.trim_start()))?;
+    }
+    writeln!(out, "    </toolspecific>")
+}
+
+/// Text made fit for an element or a quoted attribute.
+fn escape(text: &str) -> Cow<'_, str> {
+    let escaped = quick_xml::escape::escape(text);
+    // XML has no way to write these, not even as references.
+    let forbidden =
+        |c: char| matches!(c, '\0'..='\x08' | '\x0b'..='\x1f' | '\u{fffe}' | '\u{ffff}');
+    if escaped.contains(forbidden) {
+        escaped.replace(forbidden, "\u{fffd}").into()
+    } else {
+        escaped
+    }
 }

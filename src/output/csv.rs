@@ -1,6 +1,8 @@
 //! CSV that a spreadsheet opens without running any of it.
 
-/// A header and its rows as CSV. [`super::read`] gives the same cells back.
+use crate::input::table::names::{is_ditto, is_gap, is_nothing};
+
+/// A header and its rows as CSV. The reader of tables gives the same cells back.
 pub fn csv_text<Row: IntoIterator<Item: AsRef<str>>>(
     header: &[&str],
     rows: impl IntoIterator<Item = Row>,
@@ -26,4 +28,14 @@ fn cell(text: &str) -> String {
     } else {
         text
     }
+}
+
+/// A name as a cell must write it to be read back, whatever else the station holds.
+pub fn written(name: &str) -> String {
+    let is_plain = !name.contains(|c| is_gap(c) || c == '*' || c == '"')
+        && !name.starts_with('#')
+        && !name.starts_with("Err:")
+        && !is_nothing(name)
+        && !is_ditto(name);
+    if is_plain { name.to_owned() } else { format!("\"{}\"", name.replace('"', "\"\"")) }
 }

@@ -3,9 +3,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::words::words;
 use crate::kernel::model::{Action, Choice, Model, StepId, System, Trigger, in_quotes, quoted};
 use crate::kernel::source::Source;
+use crate::verifier::trace::words::words;
 
 pub struct Vocabulary {
     /// For each step: its name, then the other ways in which a person may write it.
