@@ -4,7 +4,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from common import DATA, expect, railproof
+from common import DATA, expect, railproof, some
 
 
 def proves(station: Path, scratch: Path, code: int) -> None:
@@ -19,7 +19,7 @@ def tabulate(station: Path) -> None:
 
 with tempfile.TemporaryDirectory() as folder:
     scratch = Path(folder)
-    layouts = sorted((DATA / "stations").glob("railml*/*.railml"))
+    layouts = some("layouts", sorted((DATA / "stations").glob("railml*/*.railml")))
     for source in layouts:
         expect("import", railproof("import", source, "-o", scratch / source.stem).returncode, 0)
         tabulate(scratch / source.stem)

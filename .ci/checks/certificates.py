@@ -17,7 +17,10 @@ def certify(folder, expected, *model):
         expect(f"{name}: {key}", found[key], expected.get(key, proof[key]))
     size = (folder / "states.bin").stat().st_size
     expect(f"{name}: {size} bytes are at most 8 a state", size <= 8 + 8 * found["states"], True)
-    for trace in folder.glob("traces/*.trace"):
+    traces = list(folder.glob("traces/*.trace"))
+    failing = [own for own in proof["properties"] if own["result"] == "fails" and "trace" in own]
+    expect(f"{name}: trace files", len(traces), len(failing))
+    for trace in traces:
         replayed = json.loads(railproof("replay", trace, "--json").stdout)
         expect(f"{name}: {trace.name} replays", replayed["still_happens"], True)
 

@@ -10,7 +10,21 @@ DATA = Path(os.environ.get("DATA", "../shared/data")).resolve()
 
 
 def railproof(*args):
-    return subprocess.run([RAILPROOF, *map(str, args)], capture_output=True, text=True)
+    return uncrashed(subprocess.run([RAILPROOF, *map(str, args)], capture_output=True, text=True))
+
+
+def uncrashed(ran):
+    """No check may take a panic or a signal for an answer, whatever else it expects."""
+    if ran.returncode not in range(5) or "panicked at" in ran.stderr:
+        raise SystemExit(f"{ran.args} crashed with exit code {ran.returncode}: {ran.stderr}")
+    return ran
+
+
+def some(what, items):
+    """A loop over nothing would pass."""
+    items = list(items)
+    expect(f"there are {what}", bool(items), True)
+    return items
 
 
 def expect(what, got, wanted):

@@ -7,7 +7,7 @@ import tempfile
 from itertools import combinations
 from pathlib import Path
 
-from common import DATA, expect, railproof
+from common import DATA, expect, railproof, some
 
 STATIONS = DATA / "stations"
 
@@ -80,7 +80,7 @@ def railml3(scratch):
     def given(name):
         return re.sub(r"_\d+$", "", name)
 
-    for source in sorted((STATIONS / "railml3").glob("*.railml")):
+    for source in some("railML 3 files", sorted((STATIONS / "railml3").glob("*.railml"))):
         folder, result = imported(source, scratch)
         succeeds("check", folder)
         if not source.with_suffix(".routes.csv").exists():

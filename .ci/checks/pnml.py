@@ -5,10 +5,10 @@ import json
 import tempfile
 from pathlib import Path
 
-from common import DATA, expect, railproof
+from common import DATA, expect, railproof, some
 
 with open(DATA / "pnml/expected.tsv", encoding="utf-8") as table:
-    rows = list(csv.DictReader(table, delimiter="\t"))
+    rows = some("PNML files", csv.DictReader(table, delimiter="\t"))
 
 with tempfile.TemporaryDirectory() as folder:
     for row in rows:

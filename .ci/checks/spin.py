@@ -7,7 +7,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from common import DATA, expect, railproof
+from common import DATA, expect, railproof, some
 
 
 def spin(*model):
@@ -47,7 +47,7 @@ for line in (junction / "expected.jsonl").read_text().splitlines():
     case = json.loads(line)
     if case["properties"] == "one-train.props" or case["nets"] == "wrong-point.fpn":
         jobs.append((functional, junction / case["nets"], junction / case["properties"], case))
-for path in sorted((DATA / "nets/cases").glob("*.json")):
+for path in some("cases", sorted((DATA / "nets/cases").glob("*.json"))):
     case = json.loads(path.read_text())
     if case["verdict"] != "inconclusive":
         jobs.append((functional, path.with_suffix(".fpn"), path.with_suffix(".props"), case))

@@ -33,7 +33,8 @@ def flat_nets_as_a_station(scratch):
             continue
         shutil.copyfile(shared / case["nets"], station / "nets.fpn")
         ran = railproof("prove", station, "--json")
-        expect(f"{case['nets']} is unsafe", ran.returncode == UNSAFE, case["verdict"] == "unsafe")
+        codes = (UNSAFE,) if case["verdict"] == "unsafe" else (SAFE, FINDINGS)
+        expect(f"{case['nets']} is {case['verdict']}: exit {ran.returncode}", ran.returncode in codes, True)
         for hazard in case.get("one_of", []):
             found = any(set(hazard.split(".")) <= set(name.split(".")) for name in failures(ran))
             expect(f"{case['nets']} gives {hazard}", found, True)
@@ -78,7 +79,9 @@ def pairs_miss_no_fault(scratch):
             writer = csv.DictWriter(out, rows[0].keys())
             writer.writeheader()
             writer.writerows(rows)
-        if railproof("prove", station, "--by-pairs").returncode == UNSAFE:
+        by_pairs = railproof("prove", station, "--by-pairs").returncode
+        expect(f"{what}: the proof by pairs has a verdict", by_pairs in (UNSAFE, FINDINGS), True)
+        if by_pairs == UNSAFE:
             caught += 1
         else:
             whole = railproof("prove", station).returncode
@@ -90,7 +93,7 @@ def swtbahn_conflicts(scratch):
     """`check` must name just the pairs that share a segment and list each other in neither row."""
     for size in ("lite", "full"):
         source, station = DATA / "stations/swtbahn" / size, scratch / size
-        railproof("import", source, "-o", station)
+        expect(f"{size}: import", railproof("import", source, "-o", station).returncode, 0)
         routes = {}
         for block in (source / "interlocking_table.yml").read_text().split("\n  - id: ")[1:]:
             listed = re.findall(r"id: (\d+)", block.split("conflicts:")[1])
