@@ -50,6 +50,8 @@ const TARGETS: &[(&str, &str, Run)] = &[
     ("ssi", "tests/fixtures/ssi-1/data.ssi", |data| {
         station("tests/fixtures/ssi-1", "data.ssi", data)
     }),
+    ("relays", "nets/relay-junction/junction.trk", |data| relays("junction.trk", data)),
+    ("relay_macros", "nets/relay-junction/standard.trk", |data| relays("standard.trk", data)),
     ("layout", "nets/passing-loop/layout.txt", layout),
     ("control_table", "nets/passing-loop/control-table.csv", |data| {
         station("nets/passing-loop", "control-table.csv", data)
@@ -247,6 +249,18 @@ fn imported(folder: &str, file: &str, data: &[u8]) -> bool {
         Settings { limits: Limits { states: Some(20_000), ..Limits::default() }, ..settings() };
     accepted(import::import(&mut files_with(&file.to_string_lossy(), data), &source, &settings))
         .is_some()
+}
+
+/// The folder that the import would write is loaded too.
+fn relays(file: &str, data: &[u8]) -> bool {
+    const FOLDER: &str = "nets/relay-junction";
+    let (folder, mut files) = (project(FOLDER), files_with(&format!("{FOLDER}/{file}"), data));
+    let imported = import::import(&mut files, &folder.join("junction.trk"), &settings());
+    let Some(imported) = accepted(imported) else { return false };
+    let layout = ("layout.txt".into(), imported.layout_text("").into_bytes());
+    let written = imported.logic.into_iter().chain([layout]);
+    let written = Files::in_memory(written.map(|(name, bytes)| (folder.join(name), bytes)));
+    loaded(written, FOLDER, None).is_some()
 }
 
 /// Traces and timed scripts have one reader.

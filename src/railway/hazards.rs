@@ -15,6 +15,8 @@ pub enum Hazard {
         meeting: Meeting,
         pairs: Vec<[Passage; 2]>,
     },
+    /// A train is on each road of the split diamond with this number.
+    AcrossSections(usize),
     Derailment {
         point: PointId,
         cause: Derailing,
@@ -98,6 +100,11 @@ pub fn of(railway: &Railway) -> Vec<Hazard> {
         hazards.extend(reached.map(|&point| Hazard::MovedUnderTrain { point, blades }));
     }
     let is_reached = |passage: Passage| places.on(passage.section).any(|(_, own)| own == passage);
+    for (number, diamond) in layout.split_diamonds.iter().enumerate() {
+        if diamond.roads.iter().all(|road| road.iter().copied().any(is_reached)) {
+            hazards.push(Hazard::AcrossSections(number));
+        }
+    }
     for (id, course) in railway.courses.followed() {
         if course.wrong_turns(layout).any(|(_, passage)| is_reached(passage)) {
             hazards.push(Hazard::OffRoute(id));

@@ -141,7 +141,13 @@ impl Railway {
         let Some(wire) = self.scope.binding.blades[blades].detection[position] else {
             return Fact::Constant(false);
         };
-        Fact::all([Fact::Called(blades, position.other()).negated(), Fact::Logic(wire.is_on())])
+        // A pulse that is over is judged by what it does: it calls the blades over, and they move.
+        let calls = &self.scope.binding.machines[self.scope.binding.blades[blades].machine];
+        let is_called_away = match calls.as_ref().and_then(|calls| calls.standing.as_ref()) {
+            Some(standing) => Fact::Logic(standing[position.other()].clone()),
+            None => Fact::Called(blades, position.other()),
+        };
+        Fact::all([is_called_away.negated(), Fact::Logic(wire.is_on())])
     }
 }
 

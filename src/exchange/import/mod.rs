@@ -3,12 +3,13 @@
 mod names;
 mod network;
 mod notes;
+mod nxsys;
 mod railml;
 mod sriram;
 mod swtbahn;
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub use notes::Note;
@@ -32,6 +33,7 @@ pub enum Format {
     RailMl2,
     RailMl3,
     SwtBahn,
+    Nxsys,
 }
 
 impl fmt::Display for Format {
@@ -41,6 +43,7 @@ impl fmt::Display for Format {
             Self::RailMl2 => "railML 2",
             Self::RailMl3 => "railML 3",
             Self::SwtBahn => "SWTbahn",
+            Self::Nxsys => "NXSYS",
         })
     }
 }
@@ -50,6 +53,8 @@ pub struct Imported {
     pub format: Format,
     pub layout: Layout,
     pub tables: Tables,
+    /// The files that give the interlocking in place of the tables, where there are any.
+    pub logic: Vec<(PathBuf, Vec<u8>)>,
     pub notes: Vec<Note>,
     statements: Vec<Statement>,
 }
@@ -67,7 +72,8 @@ enum Input {
     Layout(Box<Layout>),
     Sriram(Arc<Source>),
     RailMl(Arc<Source>),
-    SwtBahn(std::path::PathBuf),
+    SwtBahn(PathBuf),
+    Nxsys,
 }
 
 impl Input {
@@ -88,6 +94,8 @@ impl Input {
             Ok(Self::RailMl(source))
         } else if first.is_some_and(|line| line.split_whitespace().next() == Some("layout")) {
             Ok(Self::Layout(Box::new(Layout::read(&source)?)))
+        } else if nxsys::recognises(path, text) {
+            Ok(Self::Nxsys)
         } else if swtbahn::recognises(text) {
             Ok(Self::SwtBahn(path.to_owned()))
         } else if sriram::recognises(text) {
@@ -99,7 +107,7 @@ impl Input {
                 path.display()
             );
             let help = "the formats are a station's layout (first line `layout 1`), railML 2 and 3, \
-                        Sriram's six sections, and a SWTbahn folder";
+                        Sriram's six sections, a SWTbahn folder, and NXSYS's .trk";
             Err(Diagnostic::error(fault).help(help).into())
         }
     }
@@ -121,6 +129,7 @@ pub fn import(files: &mut Files, path: &Path, settings: &Settings) -> Result<Imp
                 Diagnostic::error(format!("{} is a railproof layout already", path.display()));
             return Err(fault.help("`railproof table` writes its control table").into());
         }
+        Input::Nxsys => return nxsys::import(files, path),
         Input::Sriram(source) => {
             let tables = Sriram::read(&source, &network.station, settings)?.lay(&mut network)?;
             (Format::Sriram, finish(&mut network)?, tables)
@@ -142,7 +151,8 @@ pub fn import(files: &mut Files, path: &Path, settings: &Settings) -> Result<Imp
             (Format::SwtBahn, made, tables)
         }
     };
-    Ok(Imported { format, layout, tables, notes: network.notes.into_list(), statements })
+    let notes = network.notes.into_list();
+    Ok(Imported { format, layout, tables, logic: Vec::new(), notes, statements })
 }
 
 const GENERATED: &str = "The control table is worked out from the track, so a proof says nothing of the real interlocking's table";
@@ -164,6 +174,7 @@ pub fn plan(files: &mut Files, path: &Path, settings: &Settings) -> Result<Plann
             });
         }
         Input::Layout(layout) => *layout,
+        Input::Nxsys => nxsys::import(files, path)?.layout,
         Input::RailMl(source) => {
             railml::read(&source, &mut network)?;
             finish(&mut network)?.0
@@ -184,14 +195,19 @@ fn table_of(layout: &Layout) -> Result<ControlTable> {
     planning::plan(layout)
 }
 
-/// The layout is read back from its own text, so what is written is known to open.
 fn finish(network: &mut Network) -> Result<(Layout, Vec<Statement>)> {
-    let plan = Plan { statements: network.statements() };
-    if matches!(plan.statements[..], [Statement::Station(_)]) {
+    let statements = network.statements();
+    if matches!(statements[..], [Statement::Station(_)]) {
         let fault =
             "the source has no stop signal, detector or switch, so there is nothing to prove";
         return Err(Diagnostic::error(fault).into());
     }
+    read_back(statements)
+}
+
+/// The layout is read back from its own text, so what is written is known to open.
+fn read_back(statements: Vec<Statement>) -> Result<(Layout, Vec<Statement>)> {
+    let plan = Plan { statements };
     let layout = Layout::read(&Source::new("the imported layout", plan.to_string()))?;
     Ok((layout, plan.statements))
 }

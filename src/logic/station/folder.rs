@@ -9,6 +9,7 @@ use crate::input::{Files, table};
 use crate::kernel::model::System;
 use crate::kernel::source::{Diagnostic, Result, Source};
 use crate::logic::nets::Reader;
+use crate::logic::relays::{self, Plant};
 use crate::logic::ssi;
 use crate::railway::binding::BINDING_FILE;
 use crate::railway::layout::Layout;
@@ -47,8 +48,10 @@ pub fn read(files: &mut Files, folder: &Path, warnings: &mut Vec<Diagnostic>) ->
     let control = table::find(files, folder, "control-table", &settings)?;
     let release = table::find(files, folder, "release-table", &settings)?;
     let (ssi, nets) = (sources(files, folder, "ssi")?, sources(files, folder, "fpn")?);
-    refuse_two_logics(&ssi, &nets)?;
-    let rules = reading::file_names(ssi.iter().chain(&nets).map(|source| Path::new(&source.name)));
+    let kinds = [ssi, nets, sources(files, folder, relays::EXTENSION)?];
+    refuse_two_logics(&kinds)?;
+    let rules = reading::file_names(kinds.iter().flatten().map(|source| Path::new(&source.name)));
+    let has_relays = !kinds[2].is_empty();
     let tables = match (&control, &release) {
         (Some(control), _) => {
             let (paths, station) = ((control.as_path(), release.as_deref()), (&*layout, &settings));
@@ -62,12 +65,13 @@ pub fn read(files: &mut Files, folder: &Path, warnings: &mut Vec<Diagnostic>) ->
         }
         (None, _) => None,
     };
-    let logic = read_logic(files, &layout, [ssi, nets], &library, warnings)?;
+    let logic = read_logic(files, &layout, kinds, &library, warnings)?;
     let binding_file = given::read_binding(files, folder)?;
     let mut station = match (logic, tables) {
         (Some((logic, declared)), signed) => {
             match &signed {
                 Some(tables) => account.held_to(&rules, !tables.release.is_empty()),
+                None if has_relays => account.say(format!("Read relay circuits from {rules}.")),
                 None => account.read(logic.routes.len(), "route", &rules),
             }
             let station = Station::new(layout, Interlocking::Nets(logic), signed.as_ref());
@@ -77,8 +81,10 @@ pub fn read(files: &mut Files, folder: &Path, warnings: &mut Vec<Diagnostic>) ->
             Station { binding: Some(binding), omissions, ..station }
         }
         (None, Some(_)) if binding_file.is_some() => {
-            let message =
-                format!("{} has a {BINDING_FILE}, and no *.fpn or *.ssi to bind", folder.display());
+            let message = format!(
+                "{} has a {BINDING_FILE}, and no *.fpn, *.ssi or *.trk to bind",
+                folder.display()
+            );
             let help = "add the logic; without it, only our own nets for the table would be proved";
             return Err(Diagnostic::error(message).help(help).into());
         }
@@ -100,10 +106,12 @@ pub fn read(files: &mut Files, folder: &Path, warnings: &mut Vec<Diagnostic>) ->
     Ok(station.with_account(account.into()))
 }
 
-fn refuse_two_logics(ssi: &[Arc<Source>], nets: &[Arc<Source>]) -> Result<()> {
-    let Some((one, other)) = ssi.first().zip(nets.first()) else { return Ok(()) };
+fn refuse_two_logics(kinds: &[Vec<Arc<Source>>]) -> Result<()> {
+    let mut firsts = kinds.iter().filter_map(|sources| sources.first());
+    let Some((one, other)) = firsts.next().zip(firsts.next()) else { return Ok(()) };
     let message = format!("{} and {} each give the interlocking", one.name, other.name);
-    let help = "keep the SSI data or the nets, and move the rest to another folder";
+    let help =
+        "keep the SSI data, the nets or the relay circuits, and move the rest to another folder";
     Err(Diagnostic::error(message).help(help).into())
 }
 
@@ -111,7 +119,7 @@ fn refuse_two_logics(ssi: &[Arc<Source>], nets: &[Arc<Source>]) -> Result<()> {
 fn read_logic(
     files: &mut Files,
     layout: &Layout,
-    [ssi, nets]: [Vec<Arc<Source>>; 2],
+    [ssi, nets, circuits]: [Vec<Arc<Source>>; 3],
     library: &[(String, Arc<Source>)],
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Option<(Nets, System)>> {
@@ -119,6 +127,9 @@ fn read_logic(
         Nets { sources: nets, ..Nets::default() }
     } else if !ssi.is_empty() {
         ssi::translate(layout, &ssi, warnings)?
+    } else if !circuits.is_empty() {
+        let plant = Plant::among(files, &circuits, warnings)?;
+        Nets { sources: vec![plant.nets()], properties: vec![plant.field()], ..Nets::default() }
     } else {
         return Ok(None);
     };

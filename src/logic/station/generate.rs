@@ -165,7 +165,11 @@ pub fn build(files: &mut Files, station: &Station, selection: &Selection<'_>) ->
         .map(|own| own.name.clone())
         .collect();
     let is_own = |graph: usize| Arc::ptr_eq(origin(&system.graphs[graph].span), &properties[0]);
-    for postulate in postulates::of_the_signaller(&system, &legend, is_own) {
+    let is_stated = |graph: usize| {
+        let mut of_the_logic = given.into_iter().flat_map(|given| &given.properties);
+        of_the_logic.any(|source| Arc::ptr_eq(origin(&system.graphs[graph].span), source))
+    };
+    for postulate in postulates::of_the_signaller(&system, &legend, is_own, is_stated) {
         text.postulate(&postulate);
         system.postulates.push(postulate);
     }

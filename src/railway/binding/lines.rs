@@ -56,6 +56,7 @@ pub enum Role {
     Stop,
     AtSight,
     Called(Position),
+    Pulsed(Position),
     Detected(Position),
     Open,
     Closed,

@@ -83,6 +83,8 @@ pub struct Calls {
     pub to: Sides<Condition>,
     /// It may be called neither way, or both.
     pub has_two_wires: bool,
+    /// Where `to` also holds for calls that have dropped again: the calls that still stand.
+    pub standing: Option<Sides<Condition>>,
 }
 
 /// Points that move as one, as far as the logic can tell: a whole machine, or one end of it.

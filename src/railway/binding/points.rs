@@ -14,7 +14,8 @@ pub fn bind(binder: &mut Binder<'_>, binding: &mut Binding) {
     let layout = binder.parties.layout;
     binding.blades_of = layout.points.map(|_| None);
     for (id, machine) in layout.machines.entries() {
-        let calls = calls(binder, &machine.name);
+        let calls =
+            calls(binder, &machine.name).and_then(|own| with_pulses(binder, &machine.name, own));
         refuse_outputs_of_ends(binder, id);
         if calls.is_some() {
             for blades in blades(binder, id) {
@@ -28,7 +29,11 @@ pub fn bind(binder: &mut Binder<'_>, binding: &mut Binding) {
 }
 
 fn calls(binder: &mut Binder<'_>, name: &str) -> Option<Calls> {
-    let one_wire = |normal, reverse| Calls { to: Sides { normal, reverse }, has_two_wires: false };
+    let one_wire = |normal, reverse| Calls {
+        to: Sides { normal, reverse },
+        has_two_wires: false,
+        standing: None,
+    };
     match Position::BOTH.map(|side| binder.line(Kind::Point, Role::Called(side), name)) {
         [None, None] => {
             let (variable, values) =
@@ -44,9 +49,27 @@ fn calls(binder: &mut Binder<'_>, name: &str) -> Option<Calls> {
         }
         [Some(normal), Some(reverse)] => {
             let (normal, reverse) = (binder.condition(&normal)?, binder.condition(&reverse)?);
-            Some(Calls { to: Sides { normal, reverse }, has_two_wires: true })
+            Some(Calls { to: Sides { normal, reverse }, has_two_wires: true, standing: None })
         }
     }
+}
+
+/// A pulse that the machine has yet to answer calls it that way, whatever call stands.
+fn with_pulses(binder: &mut Binder<'_>, name: &str, calls: Calls) -> Option<Calls> {
+    let lines = Position::BOTH.map(|side| binder.line(Kind::Point, Role::Pulsed(side), name));
+    if lines.iter().all(Option::is_none) {
+        return Some(calls);
+    }
+    let [normal, reverse] = lines.map(|line| match line {
+        Some(line) => binder.condition(&line),
+        None => Some(Condition::Constant(false)),
+    });
+    let pulsed = Sides { normal: normal?, reverse: reverse? };
+    let [normal, reverse] = Position::BOTH.map(|side| {
+        let stands = vec![calls.to[side].clone(), pulsed[side.other()].clone().negated()];
+        Condition::Any(vec![pulsed[side].clone(), Condition::All(stands)])
+    });
+    Some(Calls { to: Sides { normal, reverse }, has_two_wires: true, standing: Some(calls.to) })
 }
 
 /// Trains feel only the machine's calls, so nothing would judge such an output.

@@ -14,7 +14,7 @@ const VERSION: u32 = 1;
 const MAX_FAULTS: usize = 10;
 const SIGNS: [&str; 6] = ["!=", "=", ":", ",", "(", ")"];
 
-const ROLES: [(Kind, &str, Role); 18] = [
+const ROLES: [(Kind, &str, Role); 20] = [
     (Kind::Section, "free", Role::Free),
     (Kind::Section, "occupied", Role::Occupied),
     (Kind::Signal, "proceed", Role::Proceed),
@@ -24,6 +24,8 @@ const ROLES: [(Kind, &str, Role); 18] = [
     (Kind::Signal, "overlap", Role::Overlap),
     (Kind::Point, "called normal", Role::Called(Normal)),
     (Kind::Point, "called reverse", Role::Called(Reverse)),
+    (Kind::Point, "pulsed normal", Role::Pulsed(Normal)),
+    (Kind::Point, "pulsed reverse", Role::Pulsed(Reverse)),
     (Kind::Point, "detected normal", Role::Detected(Normal)),
     (Kind::Point, "detected reverse", Role::Detected(Reverse)),
     (Kind::Crossing, "open", Role::Open),

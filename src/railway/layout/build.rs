@@ -8,8 +8,8 @@ use rustc_hash::FxHashSet;
 use super::pieces::{self, Draft, Link, Shape};
 use super::read::{Line, MAX_FAULTS};
 use super::{
-    Beyond, Crossing, End, EndId, Layout, Machine, Named, Neighbour, Point, Section, Signal,
-    Statement, Way,
+    Beyond, Crossing, End, EndId, Layout, Machine, Named, Neighbour, Passage, Point, Road, Section,
+    Signal, SplitDiamond, Statement, Way,
 };
 use crate::kernel::source::{Diagnostic, Error, Result, Source, Span};
 use crate::railway::ids::{Id, MachineId, PointId, SectionId};
@@ -356,6 +356,16 @@ impl<'a> Builder<'a> {
                 self.give_name(name, Named::Crossing(self.layout.crossings.next_id()), line)?;
                 self.layout.crossings.push(Crossing { name: name.clone(), section, approach });
             }
+            Statement::SplitDiamond { name, roads: [one, other] } => {
+                if one.section == other.section {
+                    let message =
+                        format!("both roads lie in `{0}`, so the diamond is `in {0}`", one.section);
+                    return fault(message, line.at(name));
+                }
+                let roads = [self.passages(one, line)?, self.passages(other, line)?];
+                self.give_name(name, Named::Diamond, line)?;
+                self.layout.split_diamonds.push(SplitDiamond { name: name.clone(), roads });
+            }
             Statement::Label { name, section } => {
                 let section = self.section(section, line)?;
                 if self.layout.labels.insert(name.clone(), section).is_some() {
@@ -365,6 +375,15 @@ impl<'a> Builder<'a> {
             _ => {}
         }
         Ok(())
+    }
+
+    fn passages(&self, road: &'a Road, line: &Line) -> Built<Vec<Passage>> {
+        let section = self.section(&road.section, line)?;
+        let joint = road.to.as_ref().map(|to| self.end_towards(section, to, line)).transpose()?;
+        let ways = self.layout.sections[section].ways.iter().enumerate();
+        let ways =
+            ways.filter(|(_, way)| joint.is_none_or(|at| [way.from, way.to].contains(&at.end)));
+        Ok(ways.map(|(way, _)| Passage { section, way }).collect())
     }
 
     fn add_entry(&mut self, name: &str, to: Option<&'a Neighbour>, line: &Line) -> Built {

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub use pieces::{Link, Piece};
-pub use plan::{Leg, Neighbour, Plan, SignalKind, Statement};
+pub use plan::{Leg, Neighbour, Plan, Road, SignalKind, Statement};
 pub(super) use read::quoted_length;
 
 use crate::kernel::source::{Result, Source, Span};
@@ -29,6 +29,7 @@ pub struct Layout {
     pub machines: IdVec<MachineId, Machine>,
     /// The points, slips and diamonds, with how they are joined inside their sections.
     pub pieces: Vec<Piece>,
+    pub split_diamonds: Vec<SplitDiamond>,
     pub signals: IdVec<SignalId, Signal>,
     pub crossings: IdVec<CrossingId, Crossing>,
     /// Where trains appear: the end by which they will leave that section.
@@ -160,6 +161,14 @@ pub struct Signal {
     /// The end of the section on which a train waits at it.
     pub at: EndId,
     pub span: Span,
+}
+
+/// Two roads that cross, each in a section of its own.
+#[derive(Clone, Debug)]
+pub struct SplitDiamond {
+    pub name: String,
+    /// The passages that run over each.
+    pub roads: [Vec<Passage>; 2],
 }
 
 /// A level crossing.

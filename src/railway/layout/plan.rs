@@ -31,6 +31,13 @@ impl Neighbour {
 /// Where one leg of a point, diamond or slip leads. `None` is a buffer stop in the same section.
 pub type Leg = Option<Neighbour>;
 
+/// The ways through a section that use its joint with `to`, or all of them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Road {
+    pub section: String,
+    pub to: Option<Neighbour>,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum SignalKind {
     Main,
@@ -97,6 +104,11 @@ pub enum Statement {
         name: String,
         section: String,
         roads: [[Leg; 2]; 2],
+    },
+    /// A diamond whose two roads lie in different sections.
+    SplitDiamond {
+        name: String,
+        roads: [Road; 2],
     },
     /// Normal gives both `roads`. Reverse joins the first leg of the first road to the last leg of
     /// the second and, if `double`, the other two legs as well.
@@ -200,6 +212,12 @@ impl fmt::Display for Statement {
             }
             Self::Diamond { name, section, roads: both } => {
                 write!(f, "diamond {} in {} {}", Word(name), Word(section), roads(both))
+            }
+            Self::SplitDiamond { name, roads } => {
+                let [one, other] = roads
+                    .each_ref()
+                    .map(|own| format!("{}{}", Word(&own.section), towards(&own.to)));
+                write!(f, "diamond {} across {one} and {other}", Word(name))
             }
             Self::Slip { name, section, roads: both, double } => {
                 let kind = if *double { "double" } else { "single" };

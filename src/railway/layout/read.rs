@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::plan::{Leg, Neighbour, RESERVED, SignalKind, Statement, VERSION, ends_a_word};
+use super::plan::{Leg, Neighbour, RESERVED, Road, SignalKind, Statement, VERSION, ends_a_word};
 use crate::kernel::source::{Diagnostic, Error, Result, Source, Span};
 
 const OPENINGS: [&str; 15] = [
@@ -166,6 +166,10 @@ impl Line {
     /// What lies `in` a section.
     fn equipment(&mut self, opening: &str) -> Parsed<Statement> {
         let name = self.name(&format!("the name of the {opening}"))?;
+        if opening == "diamond" && self.takes("across") {
+            let roads = [self.road()?, self.after("and")?.road()?];
+            return Ok(Statement::SplitDiamond { name, roads });
+        }
         let section = self.after("in")?.name("a section")?;
         Ok(match opening {
             "point" => Statement::Point {
@@ -187,6 +191,10 @@ impl Line {
                 Statement::Slip { name, section, roads: self.roads()?, double }
             }
         })
+    }
+
+    fn road(&mut self) -> Parsed<Road> {
+        Ok(Road { section: self.name("a section")?, to: self.towards()? })
     }
 
     fn roads(&mut self) -> Parsed<[[Leg; 2]; 2]> {

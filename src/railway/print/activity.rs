@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Printer;
 use super::text::{block, instance, list, name, rows};
+use crate::kernel::model::Condition;
 use crate::railway::distinct;
 use crate::railway::ids::SignalId;
 use crate::railway::layout::{Beyond, EndId};
@@ -41,6 +42,7 @@ impl Printer<'_> {
         let stops: BTreeSet<EndId> =
             scope.routes().map(|(_, route)| route.end).chain(firsts).collect();
         let has_table = matches!(scope.intent, Intent::Built | Intent::Signed { .. });
+        let mut fixed = Vec::new();
         for (id, signal) in layout.signals.entries() {
             // Nothing lies beyond a signal at a buffer stop.
             if !signal.kind.stops_trains() || layout.end(signal.at).beyond == Beyond::Buffer {
@@ -54,10 +56,18 @@ impl Printer<'_> {
                         signal.name
                     ));
                 }
+            } else if scope.binding.signals[id] == Some(Condition::Constant(false)) {
+                fixed.push(signal.name.as_str());
             } else if !run.contains(&id) {
                 let waiting = self.head_list(railway.places.standing_before(signal.at));
                 self.text.line(instance!(can_pass, S = self.signal(id), Waiting = waiting));
             }
+        }
+        if !fixed.is_empty() {
+            let names = fixed.join(", ");
+            self.text.postulate(format!(
+                "The binding says that these signals never show proceed: {names}."
+            ));
         }
     }
 

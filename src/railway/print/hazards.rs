@@ -6,7 +6,7 @@ use crate::kernel::model::in_quotes;
 use crate::railway::fact::Fact;
 use crate::railway::hazards::{Hazard, Meeting};
 use crate::railway::ids::{BladesId, CourseId, PointId, SectionId};
-use crate::railway::layout::{Named, Passage};
+use crate::railway::layout::{Named, Passage, SplitDiamond};
 use crate::railway::places::Derailing;
 
 impl Printer<'_> {
@@ -26,6 +26,13 @@ impl Printer<'_> {
         match hazard {
             Hazard::Collision { section, meeting, pairs } => {
                 self.collision(*section, *meeting, pairs)
+            }
+            &Hazard::AcrossSections(diamond) => {
+                let SplitDiamond { name: own, roads } = &layout.split_diamonds[diamond];
+                let both = self.value(&Fact::all(roads.clone().map(Fact::Passing)));
+                let line = instance!(collision_across_sections, X = name(own), Both = both);
+                let site = Named::Section(roads[0][0].section);
+                self.sited(format!("collision.crossing.{own}"), site, line);
             }
             &Hazard::MovedUnderTrain { point, blades } => self.moved_under_train(point, blades),
             &Hazard::OffRoute(course) => self.off_route(course),

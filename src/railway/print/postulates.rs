@@ -134,11 +134,12 @@ impl Printer<'_> {
 }
 
 /// What another's environment drives is no longer free, so it may hold signaller and trains back.
-/// `is_own` tells the graphs that railproof has written.
+/// `is_own` tells the railway's graphs, and `is_stated` those that come with their own postulates.
 pub fn of_the_signaller(
     system: &System,
     legend: &Legend,
     is_own: impl Fn(usize) -> bool,
+    is_stated: impl Fn(usize) -> bool,
 ) -> Vec<String> {
     let (mut held, mut found) = (BTreeSet::new(), Vec::new());
     for (number, graph) in system.graphs.iter().enumerate() {
@@ -155,6 +156,9 @@ pub fn of_the_signaller(
             Action::Assign { variable, .. } => Some(&system.variables[variable].name),
             _ => None,
         }));
+        if is_stated(number) {
+            continue;
+        }
         found.extend(listed(driven).map(|driven| {
             format!(
                 "The property file restricts {driven}: only what its environment {} allows was tested, \

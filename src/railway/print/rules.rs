@@ -72,10 +72,9 @@ impl Printer<'_> {
                 Open = open(),
                 P = name(point),
                 Position = position,
-                Detected =
-                    self.value(&blades.map_or(Fact::Constant(false), |own| {
-                        self.railway.is_detected(own, position)
-                    })),
+                Detected = self.value(&blades.map_or(Fact::Constant(false), |own| {
+                    self.railway.is_detected(own, position)
+                })),
                 Where = place(),
             ),
         }

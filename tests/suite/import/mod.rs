@@ -1,6 +1,7 @@
 //! Generated control tables and imported stations.
 
 mod generated;
+mod nxsys;
 mod railml;
 mod railml_equipment;
 mod railml_routes;

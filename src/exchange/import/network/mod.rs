@@ -121,6 +121,8 @@ pub struct Network {
     pub notes: Notes,
     /// Statements to add as they are: couplings and labels.
     pub extras: Vec<Statement>,
+    /// Diamonds across two sections: the name, and a node of plain track on each road.
+    pub split_diamonds: Vec<(String, [usize; 2])>,
     /// Known once the statements are made.
     pub places: Places,
     circuits: Vec<circuits::Found>,

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::sections::Sections;
 use super::{Network, Part, Port};
-use crate::railway::layout::{Leg, Neighbour, Statement};
+use crate::railway::layout::{Leg, Neighbour, Road, Statement};
 
 struct Writer<'a> {
     network: &'a Network,
@@ -153,7 +153,16 @@ impl<'a> Writer<'a> {
                 _ => return None,
             })
         };
-        self.network.nodes.iter().enumerate().filter_map(statement).collect()
+        let split = self.network.split_diamonds.iter().map(|(name, nodes)| {
+            Statement::SplitDiamond { name: name.clone(), roads: nodes.map(|node| self.road(node)) }
+        });
+        self.network.nodes.iter().enumerate().filter_map(statement).chain(split).collect()
+    }
+
+    fn road(&self, node: usize) -> Road {
+        let mut stops = (0..2).filter_map(|leg| self.network.next_stop(Port::new(node, leg)));
+        let joint = stops.find(|&stop| self.network.part(stop).is_joint());
+        Road { section: self.name(Port::new(node, 0)), to: joint.map(|side| self.across(side)) }
     }
 
     fn ends(&self) -> Vec<Statement> {
