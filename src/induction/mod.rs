@@ -1,64 +1,70 @@
 //! Finding a proof by induction, or a run that breaks a property. Nothing here is trusted: the kernel
-//! checks whatever is found before any result is given.
+//! checks whatever is found before any result is given. No inner name of the logic is read.
 
-mod frames;
-mod lemmas;
-mod questions;
-mod railway;
-mod runs;
-mod samples;
-mod search;
-mod sieve;
+mod at_rest;
+mod certifying;
+mod learning;
+mod limits;
+mod obstacles;
+mod simulation;
+mod solver;
+mod states;
+mod strategy;
+mod task;
+mod terrain;
 #[cfg(test)]
 mod tests;
-mod walker;
+mod unrolling;
 
+pub use obstacles::{Need, Obstacle};
+
+use self::task::Task;
 use crate::explore::Settings;
 use crate::kernel::check::Checking;
-use crate::kernel::induction::{self, Claims, InductiveProof, VERSION};
+use crate::kernel::induction::{self, InductiveProof, VERSION};
 use crate::kernel::model::{Outcome, Stop, System};
-use crate::logic::station::Station;
 
-/// One proof in the making.
-struct Task<'a> {
-    system: &'a System,
-    /// The state after the initial step.
-    initial: &'a [u32],
-    settings: &'a Settings,
+#[derive(Default)]
+pub struct Found {
+    pub proof: InductiveProof,
+    /// Where the search stuck, if it left something open. The worst come first.
+    pub obstacles: Vec<Obstacle>,
 }
 
-impl Task<'_> {
-    /// Whether the work may go on. Measuring memory is slow, so only some `turn`s do it.
-    fn check(&self, turn: usize) -> Result<(), Stop> {
-        self.settings.limits.check(u64::from(turn.is_multiple_of(32)))
-    }
-
-    fn report(&self, line: impl FnOnce() -> String) {
-        self.settings.progress.iter().zip([line]).for_each(|(progress, line)| progress(&line()));
-    }
-}
-
-/// `station` is the one that `system` was generated from, if any. It only guides the search.
-pub fn prove(
-    system: &System,
-    station: Option<&Station>,
-    settings: &Settings,
-) -> (Outcome, InductiveProof) {
-    let mut proof = InductiveProof { version: VERSION, ..InductiveProof::default() };
-    let mut stop =
-        search::find(system, station, settings, &mut proof).err().unwrap_or(Stop::Complete);
-    if stop.is_limit() {
-        // Checking a part of a proof would take the run past its limit.
-        (proof.claims, proof.moves) = (Claims::default(), Vec::new());
-    }
-    let progress = |line: &str| settings.progress.iter().for_each(|progress| progress(line));
-    if let Err(fault) = induction::check(
-        system,
-        &proof,
-        &Checking { threads: settings.threads, progress: &progress },
-    ) {
+pub fn prove(system: &System, settings: &Settings) -> (Outcome, Found) {
+    let (task, mut found) = (Task::new(system, settings), Found::default());
+    let mut stop = strategy::find(&task, &mut found).err().unwrap_or(Stop::Complete);
+    found.proof.version = VERSION;
+    let progress = |line: &str| task.report(|| line.to_owned());
+    let checking = Checking { threads: settings.threads, progress: &progress };
+    if let Err(fault) = induction::check(system, &found.proof, &checking) {
         stop = Stop::Fault(format!("the checker refused what the search found: {fault}"));
-        proof = InductiveProof { version: VERSION, ..InductiveProof::default() };
+        found.proof = InductiveProof { version: VERSION, ..InductiveProof::default() };
     }
-    (induction::outcome(system, &proof, stop), proof)
+    log(|| format!("checked {} clauses", found.proof.moves.iter().map(|m| m.clauses.len()).sum::<usize>()));
+    (induction::outcome(system, &found.proof, stop), found)
+}
+
+fn cpu() -> f64 {
+    std::fs::read_to_string("/proc/self/stat").unwrap().split(' ').nth(13).unwrap().parse::<f64>().unwrap() / 100.0
+}
+
+fn log(line: impl FnOnce() -> String) {
+    if limits::knob("LOG", 0) > 0 { eprintln!("{:.2}s {}", cpu(), line()); }
+}
+
+fn words(runs: &simulation::Runs, cube: &[states::Test]) -> String {
+    let system = runs.system;
+    let word = |test: &states::Test| {
+        let timer = ["off".to_owned(), "on".to_owned()];
+        let (name, values): (_, &[String]) = match test.slot.checked_sub(system.graph_slot(0)) {
+            None => (&system.variables[test.slot].name, &system.variables[test.slot].values),
+            Some(g) if g < system.graphs.len() => (&system.graphs[g].name, &system.graphs[g].places),
+            _ => (&system.timers[test.slot - system.timer_slot(0)].name, &timer),
+        };
+        let shape = runs.home.shape(test);
+        let list: Vec<&str> = shape.any_of.iter().take(4).map(|&v| &*values[v as usize]).collect();
+        format!("{}{name}{}{}{}", if test.is_busy {"*"} else {""}, if shape.holds { "=" } else { "!=" }, list.join("|"), if shape.any_of.len() > 4 { format!("+{}", shape.any_of.len() - 4) } else { String::new() })
+    };
+    cube.iter().map(word).collect::<Vec<_>>().join(" & ")
 }

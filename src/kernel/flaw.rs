@@ -57,6 +57,10 @@ pub enum Flaw {
     InitialStepFlags,
     InitialStateBreaks(Obligation),
     MovesDiffer,
+    /// A proof at rest speaks of something that a reaction decides.
+    NotAtRest,
+    /// In what is said to follow from the lemmas alone.
+    InState(MoveFlaw),
     InMove {
         step: String,
         flaw: MoveFlaw,
@@ -161,7 +165,7 @@ impl fmt::Display for Flaw {
                 f.write_str("induction proves only functional nets, and those whole")
             }
             Self::Version { found, known } => {
-                write!(f, "the proof has version {found}, and this release reads {known}")
+                write!(f, "the proof has version {found}, and this release reads up to {known}")
             }
             Self::InitialStepFlags => {
                 f.write_str("the initial step breaks a property that is said to hold")
@@ -170,6 +174,8 @@ impl fmt::Display for Flaw {
             Self::MovesDiffer => {
                 f.write_str("the proof does not cover the steps that these nets have")
             }
+            Self::NotAtRest => f.write_str("the proof at rest claims something about the reactions"),
+            Self::InState(flaw) => write!(f, "for a state at rest, {flaw}"),
             Self::InMove { step, flaw } => write!(f, "for `{step}`, {flaw}"),
             Self::NoSuchRun => f.write_str("a run that is named is not there"),
             Self::RunBeginsAfterItself => f.write_str("a run begins after itself"),

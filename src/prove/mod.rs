@@ -79,8 +79,8 @@ pub fn by_induction(loaded: &Loaded, settings: &Settings) -> Result<Proof> {
     let refusal =
         || Error::new("induction is for functional nets, and this is a place/transition net");
     let system = loaded.model.system().ok_or_else(refusal)?;
-    let (outcome, proof) = crate::induction::prove(system, loaded.station.as_ref(), settings);
-    let evidence = Evidence::Lemmas(proof);
+    let (outcome, found) = crate::induction::prove(system, settings);
+    let evidence = Evidence::Lemmas(Box::new(found));
     Ok(Proof {
         outcome,
         evidence,

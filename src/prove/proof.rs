@@ -5,7 +5,7 @@ use serde_json::Value;
 use super::checkpoint_file::EarlierNets;
 use crate::analysis::overruns::never_overrun;
 use crate::explore::{Exploration, ScanCost};
-use crate::kernel::induction::InductiveProof;
+use crate::induction::Found;
 use crate::kernel::model::{Model, Outcome, StateTree, Unused};
 use crate::kernel::source::Error;
 use crate::logic::load::Loaded;
@@ -18,7 +18,7 @@ pub const NEW_PROOF_DUE: &str = "The checkpoint holds the earlier trains and net
 /// What the kernel needs in order to check an outcome. Each kind has its `Method` in a certificate.
 pub enum Evidence {
     Tree(StateTree),
-    Lemmas(InductiveProof),
+    Lemmas(Box<Found>),
 }
 
 pub struct Proof {

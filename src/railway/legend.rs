@@ -34,7 +34,7 @@ pub enum Part {
     LateEntry(EntryId),
     /// `normal | reverse | between`
     Blades(BladesId),
-    /// Its other places are [`Legend::detected`].
+    /// Its other places are the blades that are detected, in their order.
     DetectionLoss,
     /// Its other places are the sections that are bound, in their order.
     TrackFailure,
@@ -78,7 +78,6 @@ pub struct Notes {
     pub deeds: FxHashMap<Part, Arc<[Deed]>>,
     pub legs: FxHashMap<SectionId, Vec<(CourseId, usize)>>,
     pub sites: FxHashMap<String, Named>,
-    pub detected: Vec<BladesId>,
 }
 
 pub struct Legend {
@@ -88,8 +87,6 @@ pub struct Legend {
     deeds: FxHashMap<Part, Arc<[Deed]>>,
     /// For each section, the course and leg of each place of its journey, less the first.
     pub legs: FxHashMap<SectionId, Vec<(CourseId, usize)>>,
-    /// The blades that can lose their detection.
-    pub detected: Vec<BladesId>,
     /// Where on the layout each hazard, rule and principle looks, by the property's name.
     pub sites: FxHashMap<String, Named>,
     /// The properties that only restate a route's conditions or a principle.
@@ -104,7 +101,7 @@ impl Legend {
         system: &System,
         renamed: &FxHashMap<String, String>,
     ) -> Self {
-        let Notes { names, mut deeds, legs, sites, detected } = notes;
+        let Notes { names, mut deeds, legs, sites } = notes;
         let names: FxHashMap<&str, Part> = names
             .iter()
             .map(|(name, &part)| (renamed.get(name).unwrap_or(name).as_str(), part))
@@ -121,7 +118,7 @@ impl Legend {
                 .get(part)
                 .is_some_and(|&graph| system.graphs[graph].transitions.len() == own.len())
         });
-        Self { railway, parts, graphs, deeds, legs, detected, sites, rules: FxHashSet::default() }
+        Self { railway, parts, graphs, deeds, legs, sites, rules: FxHashSet::default() }
     }
 
     /// The legend of a station's nets. Nets that were read from their text have none.

@@ -49,6 +49,15 @@ pub enum Permit {
 }
 
 impl Move {
+    /// Whether it takes a train past a closed signal, or further on from there.
+    pub fn is_overrun(&self) -> bool {
+        matches!(
+            self.motion,
+            Motion::Enters(_, permit) | Motion::Derails(_, permit)
+                if matches!(permit, Permit::Overruns(_) | Permit::SlidesOn)
+        )
+    }
+
     pub fn guard(&self) -> Fact {
         Fact::all([&self.authority].into_iter().chain(&self.conditions).cloned())
     }

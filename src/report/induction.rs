@@ -2,18 +2,21 @@
 
 use serde_json::{Value, json};
 
+use super::obstacles;
+use crate::induction::Found;
 use super::text::{self, counted, section, tally};
 use crate::kernel::induction::InductiveProof;
-use crate::kernel::model::{Judgement, Model, Outcome, PropertyKind, Stop, Verdict};
+use crate::kernel::model::{Judgement, Model, Outcome, PropertyKind, PropertyResult, Stop, Verdict};
 
 const OPEN_LISTED: usize = 30;
 
 /// The properties that were neither proved nor broken.
 fn open(outcome: &Outcome) -> Vec<String> {
     let open = outcome.properties.iter().filter(|property| property.result == Judgement::Unknown);
-    open.filter(|_| outcome.verdict() != Verdict::Unsafe)
-        .map(|property| property.name.clone())
-        .collect()
+    if outcome.stop == Stop::Unsafe {
+        return Vec::new();
+    }
+    open.map(|property| property.name.clone()).collect()
 }
 
 /// The sentence that goes with the verdict.
@@ -29,7 +32,7 @@ pub fn headline(model: &Model, outcome: &Outcome) -> String {
         )
         .replace("finding remain", "finding remains"),
         Verdict::Inconclusive if outcome.stop == Stop::Complete => {
-            let is_temporal = |result: &&crate::kernel::model::PropertyResult| {
+            let is_temporal = |result: &&PropertyResult| {
                 result.kind == PropertyKind::Temporal
             };
             if outcome.properties.iter().filter(is_temporal).count() == open(outcome).len() {
@@ -50,19 +53,39 @@ pub fn stop_reason(model: &Model, stop: &Stop) -> String {
     }
 }
 
+fn lemma_count(proof: &InductiveProof) -> usize {
+    proof.claims.lemmas.len() + proof.at_rest.claims.lemmas.len()
+}
+
+/// Where the search stuck, and what to try. Both are empty if it did not.
+fn difficulties(model: &Model, outcome: &Outcome, found: &Found) -> [Vec<String>; 2] {
+    let is_open = |result: &PropertyResult| {
+        result.result == Judgement::Unknown && result.kind != PropertyKind::Temporal
+    };
+    match model.system() {
+        Some(system) if outcome.stop != Stop::Unsafe && outcome.properties.iter().any(is_open) => {
+            [obstacles::words(system, &found.obstacles), obstacles::advice(system, outcome)]
+        }
+        _ => Default::default(),
+    }
+}
+
 pub fn size(proof: &InductiveProof) -> String {
-    let lemmas = counted(proof.claims.lemmas.len() as u64, "lemma");
+    let lemmas = counted(lemma_count(proof) as u64, "lemma");
     let replayed = counted(proof.runs.len() as u64, "step");
     format!(
         "{lemmas} checked over {}; {replayed} replayed",
-        counted(proof.moves.len() as u64, "event")
+        counted(proof.moves.len().max(proof.at_rest.moves.len().saturating_sub(1)) as u64, "event")
     )
 }
 
-pub fn text(model: &Model, outcome: &Outcome, proof: &InductiveProof) -> String {
+pub fn text(model: &Model, outcome: &Outcome, found: &Found) -> String {
     let mut lines =
-        vec![format!("{}: {}", outcome.verdict(), headline(model, outcome)), size(proof)];
+        vec![format!("{}: {}", outcome.verdict(), headline(model, outcome)), size(&found.proof)];
+    let [stuck, advice] = difficulties(model, outcome, found);
     section(&mut lines, "Left open", &open(outcome), OPEN_LISTED);
+    section(&mut lines, "Where the search stuck", &stuck, usize::MAX);
+    section(&mut lines, "What to try", &advice, usize::MAX);
     section(&mut lines, "Not covered by this proof", &outcome.omissions, usize::MAX);
     text::failures(model, outcome, "A way there", &mut lines);
     section(&mut lines, "Properties", &tally(outcome), usize::MAX);
@@ -76,12 +99,14 @@ pub fn text(model: &Model, outcome: &Outcome, proof: &InductiveProof) -> String 
 }
 
 /// It has the keys of an exploration, with no state counted.
-pub fn json(model: &Model, outcome: &Outcome, proof: &InductiveProof) -> Value {
+pub fn json(model: &Model, outcome: &Outcome, found: &Found) -> Value {
     let mut object = super::json::proof(model, outcome, &[]);
     object["depth"] = Value::Null;
     object["reason"] = json!(stop_reason(model, &outcome.stop));
     object["method"] = json!("induction");
-    object["lemmas"] = json!(proof.claims.lemmas.len());
+    object["lemmas"] = json!(lemma_count(&found.proof));
+    let [stuck, advice] = difficulties(model, outcome, found);
+    (object["obstacles"], object["advice"]) = (json!(stuck), json!(advice));
     object["open"] = json!(open(outcome));
     object
 }

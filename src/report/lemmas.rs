@@ -1,62 +1,67 @@
-//! Lemmas in railway words.
+//! Lemmas in words. The railway's graphs get railway words, and the logic keeps its own names.
 
 use crate::kernel::induction::{Claims, Fact, Signed};
 use crate::kernel::model::System;
+use crate::railway::legend::{Legend, Part};
 
 /// Of a longer list of alternatives, only the first are spelt out.
 const PARTS_SPELT: usize = 6;
 
-/// By the start of a slot's name: what it is, and what is said of it at its first value, then at any
-/// other, and then at one value in particular.
-const PHRASES: [(&str, &str, [&str; 3]); 10] = [
-    ("Route.", "route ", ["is not set", "is set", "is at"]),
-    (
-        "Transit.",
-        "route ",
-        ["holds no track behind a train", "holds track for its train", "waits for the"],
-    ),
-    ("Overlap.", "the overlap of ", ["is free", "is not free", "is"]),
-    ("Occupant.", "section ", ["has no train", "has a train", "has a train, running"]),
-    ("Joint.", "the joint ", ["has no train across it", "has a train across it", "is"]),
-    ("Journey.", "the train on ", ["is on no route", "is on a route", "was sent on"]),
-    ("Driver.", "the driver at ", ["can stop", "is not just warned", "is"]),
-    ("Machine.", "the blades of ", ["lie normal", "lie reverse", "lie"]),
-    ("lock.", "the lock ", ["is free", "is held", "is"]),
-    ("Signal.", "signal ", ["is held closed", "is opened", "is"]),
-];
+/// What a graph of the railway is, and what is said of it at its first place, at any other, and at
+/// one place in particular.
+fn phrases(legend: &Legend, part: Part) -> Option<(String, [&'static str; 3])> {
+    let scope = &legend.railway.scope;
+    let section = |id| &scope.layout.sections[id].name;
+    Some(match part {
+        Part::Occupant(id) => (
+            format!("section {}", section(id)),
+            ["has no train", "has a train", "has a train, running"],
+        ),
+        Part::Joint(end) => (
+            format!(
+                "the joint from {} to {}",
+                section(end.section),
+                section(scope.layout.across(end)?.section)
+            ),
+            ["has no train across it", "has a train across it", "is"],
+        ),
+        Part::JourneyOver(id) => (
+            format!("the train on {}", section(id)),
+            ["is on no route", "is on a route", "was sent on"],
+        ),
+        Part::Driver(id) => (
+            format!("the driver at {}", scope.layout.signals[id].name),
+            ["can stop", "is not just warned", "is"],
+        ),
+        Part::Blades(id) => (
+            format!("the blades of {}", scope.binding.blades[id].name),
+            ["lie normal", "do not lie normal", "lie"],
+        ),
+        _ => return None,
+    })
+}
 
 /// That a slot has a value, or has not.
-fn test_words(system: &System, slot: usize, value: u32, holds: bool) -> String {
-    let (name, values) = match slot.checked_sub(system.graph_slot(0)) {
-        None => (&system.variables[slot].name, &system.variables[slot].values),
+pub fn test_words(system: &System, slot: usize, value: u32, holds: bool) -> String {
+    let (name, values, known) = match slot.checked_sub(system.graph_slot(0)) {
+        None => (&system.variables[slot].name, &system.variables[slot].values, None),
         Some(graph) if graph < system.graphs.len() => {
-            (&system.graphs[graph].name, &system.graphs[graph].places)
+            let known = Legend::of(system).and_then(|legend| phrases(legend, legend.part(graph)?));
+            (&system.graphs[graph].name, &system.graphs[graph].places, known)
         }
         Some(_) => {
             let state = if holds == (value == 1) { "runs" } else { "does not run" };
             return format!("timer {} {state}", system.timers[slot - system.timer_slot(0)].name);
         }
     };
-    let (value, holds) =
-        if values.len() == 2 && !holds { (1 - value, true) } else { (value, holds) };
-    let word = values[value as usize]
-        .replace("tail.", "tail on ")
-        .replace("route.", "route ")
-        .replace("too_close", "too close to stop");
-    let known = PHRASES
-        .iter()
-        .find_map(|(start, noun, says)| Some((noun, name.strip_prefix(start)?, says)));
+    let is_plain = values.len() == 2;
+    let (value, holds) = if is_plain && !holds { (1 - value, true) } else { (value, holds) };
+    let word = &values[value as usize];
     match (known, value, holds) {
-        (Some((noun, own, says)), 0, _) => format!("{noun}{own} {}", says[usize::from(!holds)]),
-        (Some((noun, own, says)), _, true)
-            if values.len() == 2 && !name.starts_with(['O', 'J', 'T', 'R']) =>
-        {
-            format!("{noun}{own} {}", says[1])
-        }
-        (Some((noun, own, says)), _, true) => format!("{noun}{own} {} {word}", says[2]),
-        (Some((noun, own, says)), _, false) => {
-            format!("it is not so that {noun}{own} {} {word}", says[2])
-        }
+        (Some((noun, says)), 0, _) => format!("{noun} {}", says[usize::from(!holds)]),
+        (Some((noun, says)), _, true) if is_plain => format!("{noun} {}", says[1]),
+        (Some((noun, says)), _, true) => format!("{noun} {} {word}", says[2]),
+        (Some((noun, says)), _, false) => format!("it is not so that {noun} {} {word}", says[2]),
         (None, _, true) => format!("{name} is {word}"),
         (None, _, false) => format!("{name} is not {word}"),
     }

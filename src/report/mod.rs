@@ -8,6 +8,7 @@ pub mod import_notes;
 pub mod induction;
 pub mod json;
 pub mod lemmas;
+mod obstacles;
 pub mod needless;
 pub mod pairs;
 pub mod playback;

@@ -14,7 +14,7 @@ use crate::kernel::model::{
 };
 use crate::kernel::parallel;
 use crate::kernel::source::{Result, Span};
-use crate::logic::station::Station;
+use crate::railway::legend::Legend;
 
 /// A fault multiplies the states. Unless the user sets a limit on them, a proof under an added
 /// fault may have this many times the states of the proof without it, or else [`ALWAYS_PROVED`].
@@ -38,8 +38,6 @@ pub trait Subject: Sync {
     /// A name for each set. The first is what the user asked for; each other adds a fault to it.
     fn postulates(&self) -> Vec<String>;
     fn system(&self, postulates: usize, without: Option<usize>) -> Result<System>;
-    /// With any number of trains: the station that guides a proof by induction.
-    fn guide(&self, postulates: usize) -> Option<&Station>;
 }
 
 pub enum Need {
@@ -70,7 +68,7 @@ pub struct Study {
 pub fn prove_whole(subject: &dyn Subject, settings: &Settings) -> Result<(Model, Outcome)> {
     let mut system = subject.system(0, None)?;
     system.properties.retain(|p| matches!(p.kind, PropertyKind::Safety | PropertyKind::Functional));
-    Ok(run(system, subject.guide(0), settings))
+    Ok(run(system, settings))
 }
 
 /// `whole` is the complete outcome of [`prove_whole`].
@@ -93,7 +91,6 @@ pub fn study(subject: &dyn Subject, whole: &Outcome, settings: &Settings) -> Res
             bounded.limits.states = settings.limits.states.or(Some(affordable));
             Baseline::with_accidents(
                 subject.system(postulates, None)?,
-                subject.guide(postulates),
                 &bounded,
             )
         };
@@ -113,7 +110,7 @@ pub fn study(subject: &dyn Subject, whole: &Outcome, settings: &Settings) -> Res
                 Err(stop) => stop,
                 Ok(()) => {
                     let system = baseline.narrowed(subject.system(postulates, Some(index))?);
-                    let (model, outcome) = run(system, subject.guide(postulates), &alone);
+                    let (model, outcome) = run(system, &alone);
                     match outcome.stop {
                         Stop::Unsafe if baseline.rules_out(&outcome) => {
                             *need = Need::Needed {
@@ -145,9 +142,9 @@ pub fn study(subject: &dyn Subject, whole: &Outcome, settings: &Settings) -> Res
     Ok(Study { baselines, needs })
 }
 
-fn run(system: System, guide: Option<&Station>, settings: &Settings) -> (Model, Outcome) {
-    if guide.is_some() {
-        let (mut outcome, _) = crate::induction::prove(&system, guide, settings);
+fn run(system: System, settings: &Settings) -> (Model, Outcome) {
+    if Legend::of(&system).is_some_and(|legend| !legend.railway.scope.has_numbered_trains()) {
+        let (mut outcome, _) = crate::induction::prove(&system, settings);
         if outcome.stop == Stop::Complete && outcome.verdict() == Verdict::Inconclusive {
             outcome.stop = Stop::Fault("induction found neither a proof nor a trace".to_owned());
         }
@@ -185,13 +182,13 @@ impl Baseline {
 
     /// An added fault may cause accidents whatever the conditions are. Those are listed, so that a
     /// condition can still be shown to prevent another.
-    fn with_accidents(mut system: System, guide: Option<&Station>, settings: &Settings) -> Self {
+    fn with_accidents(mut system: System, settings: &Settings) -> Self {
         system
             .properties
             .retain(|p| matches!(p.kind, PropertyKind::Safety | PropertyKind::Functional));
         let kinds: Vec<_> = system.properties.iter().map(|property| property.kind).collect();
         system.properties[STABLE + 1..].iter_mut().for_each(|p| p.kind = PropertyKind::Functional);
-        Self::of(&run(system, guide, settings).1, |index| kinds[index])
+        Self::of(&run(system, settings).1, |index| kinds[index])
     }
 
     /// Keeps the safety properties, and as bounds those that fail anyway. A functional property

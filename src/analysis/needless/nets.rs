@@ -3,12 +3,10 @@
 use super::{Candidate, Subject};
 use crate::kernel::model::{Condition, Role, System, TransitionId};
 use crate::kernel::source::Result;
-use crate::logic::station::Station;
 
 /// A candidate is each part of a transition's condition that `and` joins to others, at
 /// any depth, or else the condition as a whole.
 pub struct NetConditions {
-    guides: Vec<Station>,
     /// With a name for each set of postulates. All have the same nets.
     systems: Vec<(String, System)>,
     candidates: Vec<Candidate>,
@@ -16,11 +14,6 @@ pub struct NetConditions {
 }
 
 impl NetConditions {
-    /// One station for each set of postulates, or none.
-    pub fn guided_by(self, guides: Vec<Station>) -> Self {
-        Self { guides, ..self }
-    }
-
     pub fn new(systems: Vec<(String, System)>) -> Self {
         let (mut candidates, mut weakened) = (Vec::new(), Vec::new());
         for (_, system) in systems.iter().take(1) {
@@ -34,7 +27,7 @@ impl NetConditions {
                 }
             }
         }
-        Self { guides: Vec::new(), systems, candidates, weakened }
+        Self { systems, candidates, weakened }
     }
 }
 
@@ -45,10 +38,6 @@ impl Subject for NetConditions {
 
     fn postulates(&self) -> Vec<String> {
         self.systems.iter().map(|(name, _)| name.clone()).collect()
-    }
-
-    fn guide(&self, postulates: usize) -> Option<&Station> {
-        self.guides.get(postulates)
     }
 
     fn system(&self, postulates: usize, without: Option<usize>) -> Result<System> {

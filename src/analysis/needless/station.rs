@@ -7,7 +7,7 @@ use crate::kernel::source::Result;
 use crate::logic::station::{Interlocking, Nets, Station, generate};
 use crate::railway::intent::tables::{ControlRow, Item};
 use crate::railway::legend::Legend;
-use crate::railway::options::{Options, Trains};
+use crate::railway::options::Options;
 
 type Column = fn(&mut ControlRow) -> &mut Vec<Item>;
 
@@ -21,7 +21,6 @@ const COLUMNS: [(&str, Column); 4] = [
 struct StationConditions {
     station: Station,
     postulates: Vec<(String, Options)>,
-    guides: Vec<Station>,
     candidates: Vec<Candidate>,
     /// The row or rule, the column, and the position there.
     positions: Vec<(usize, usize, usize)>,
@@ -37,10 +36,6 @@ pub fn of(station: &Station, options: &Options, faults: bool) -> Result<Box<dyn 
     ];
     let added = added.into_iter().filter(|(_, added)| faults && added != options);
     postulates.extend(added.map(|(name, added)| (name.to_owned(), added)));
-
-    let inductive = postulates.iter().filter(|_| options.trains == Trains::Any);
-    let guides = inductive.map(|(_, options)| generate(station, options).map(|_| station.clone()));
-    let guides = guides.collect::<Result<Vec<_>>>()?;
 
     let is_chosen =
         |route: &str| options.routes.is_empty() || options.routes.iter().any(|r| r == route);
@@ -79,14 +74,13 @@ pub fn of(station: &Station, options: &Options, faults: bool) -> Result<Box<dyn 
         Interlocking::Nets(_) => {
             let system = |(name, options)| Ok((name, accidents_only(station, &options)?));
             let systems = postulates.into_iter().map(system).collect::<Result<_>>()?;
-            return Ok(Box::new(NetConditions::new(systems).guided_by(guides)));
+            return Ok(Box::new(NetConditions::new(systems)));
         }
     }
     let (candidates, positions) = found.into_iter().unzip();
     Ok(Box::new(StationConditions {
         station: station.clone(),
         postulates,
-        guides,
         candidates,
         positions,
     }))
@@ -107,10 +101,6 @@ impl Subject for StationConditions {
 
     fn postulates(&self) -> Vec<String> {
         self.postulates.iter().map(|(name, _)| name.clone()).collect()
-    }
-
-    fn guide(&self, postulates: usize) -> Option<&Station> {
-        self.guides.get(postulates)
     }
 
     fn system(&self, postulates: usize, without: Option<usize>) -> Result<System> {

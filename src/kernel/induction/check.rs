@@ -2,31 +2,71 @@
 
 use std::sync::Mutex;
 
+use super::clauses::Clauses;
+use super::runs::replay;
 use super::{
-    Clauses, Duty, Frame, InductiveProof, Invariant, Move, MoveProof, StepCircuit, VERSION,
+    Claims, Duty, Encoding, Fact, Frame, InductiveProof, Invariant, Literal, MoveProof, RestProof,
+    StepCircuit, VERSION,
 };
 use crate::kernel::check::Checking;
 use crate::kernel::flaw::{Flaw, MoveFlaw, Obligation};
-use crate::kernel::interpreter::{FunctionalInterpreter, Moment, Step};
-use crate::kernel::model::{
-    Claim, Counts, Judgement, Outcome, PropertyKind, PropertyResult, STABLE, Stop, System, Trace,
-};
+use crate::kernel::interpreter::FunctionalInterpreter;
+use crate::kernel::model::{Claim, System};
 use crate::kernel::parallel;
-
-/// With more steps than this in all, only the failures have their traces listed beside their results.
-const LISTED_STEPS: usize = 20_000;
 
 /// Confirms every claim and every run of a proof.
 pub fn check(system: &System, proof: &InductiveProof, checking: &Checking<'_>) -> Result<(), Flaw> {
-    if proof.version != VERSION {
-        return Err(Flaw::Version { found: proof.version, known: VERSION });
-    }
+    let encoding = match proof.version {
+        1 => Encoding::First,
+        VERSION => Encoding::Second,
+        found => return Err(Flaw::Version { found, known: VERSION }),
+    };
     (checking.progress)("replaying the runs");
-    replay(system, proof)?;
+    replay(system, proof, encoding)?;
+    if !proof.at_rest.claims.never_flagged.is_empty() {
+        check_at_rest(system, &proof.at_rest, checking)?;
+    }
     if proof.claims.never_flagged.is_empty() {
         return Ok(());
     }
-    let frame = Frame::new(system, &proof.claims).map_err(Flaw::NoCircuit)?;
+    let frame = Frame::new(system, &proof.claims, encoding).map_err(Flaw::NoCircuit)?;
+    check_moves(&frame, &proof.clauses, &proof.moves, frame.moves.len(), checking, |index| {
+        let mut answers = proof.moves[index].firings.iter().copied();
+        StepCircuit::new(&frame, &frame.moves[index], &mut |_, _| answers.next().unwrap_or(false))
+    })
+}
+
+fn check_at_rest(system: &System, proof: &RestProof, checking: &Checking<'_>) -> Result<(), Flaw> {
+    let Claims { never_flagged, settled_properties, settled_observers, facts, .. } = &proof.claims;
+    let frame = Frame::new(system, &proof.claims, Encoding::Second).map_err(Flaw::NoCircuit)?;
+    let is_written = system.slots_written_in_reactions();
+    let is_inner = |fact: &Fact| matches!(fact, Fact::Is(slot, _) if is_written[*slot]);
+    let reads_the_step = |&index: &usize| match &system.properties[index].claim {
+        Claim::Always(c) | Claim::Never(c) | Claim::Sometimes(c) => c.reads_the_step(),
+        Claim::Stable | Claim::Temporal(_) => true,
+    };
+    if facts.iter().any(is_inner)
+        || never_flagged.iter().any(reads_the_step)
+        || !settled_properties.is_empty()
+        || !settled_observers.is_empty()
+    {
+        return Err(Flaw::NotAtRest);
+    }
+    check_moves(&frame, &proof.clauses, &proof.moves, frame.moves.len() + 1, checking, |index| {
+        Ok(StepCircuit::without_reaction(&frame, index))
+    })
+}
+
+/// The claims hold at the start, and each of `count` circuits meets its goals.
+fn check_moves<'a>(
+    frame: &'a Frame<'a>,
+    shared: &[Vec<Literal>],
+    offered: &[MoveProof],
+    count: usize,
+    checking: &Checking<'_>,
+    circuit: impl Fn(usize) -> Result<StepCircuit<'a>, String> + Sync,
+) -> Result<(), Flaw> {
+    let system = frame.system;
     let initial = FunctionalInterpreter::new(system).initial_step(&vec![0; frame.values.len()]);
     if !initial.stored || initial.flagged.iter().any(|&property| frame.is_never_flagged[property]) {
         return Err(Flaw::InitialStepFlags);
@@ -34,74 +74,88 @@ pub fn check(system: &System, proof: &InductiveProof, checking: &Checking<'_>) -
     if let Some(broken) = frame.broken_by(&initial.target) {
         return Err(Flaw::InitialStateBreaks(obligation(system, Duty::Keeps(broken))));
     }
-    if proof.moves.len() != frame.moves.len() {
+    if offered.len() != count {
         return Err(Flaw::MovesDiffer);
     }
-    let (base, spare) = (clauses_of(&frame), Mutex::new(Vec::new()));
-    let moves = frame.moves.iter().zip(&proof.moves).enumerate();
-    let checked = parallel::map(checking.threads, moves, |(index, (chosen, offered))| {
-        (checking.progress)(&format!("checking event {} of {}", index + 1, frame.moves.len()));
+    let (mut base, spare) = (clauses_of(frame), Mutex::new(Vec::new()));
+    derive(&mut base, shared, frame.gates.end()).map_err(Flaw::InState)?;
+    let checked = parallel::map(checking.threads, 0..count, |index| {
+        (checking.progress)(&format!("checking event {} of {count}", index + 1));
         let taken = spare.lock().ok().and_then(|mut spare| spare.pop());
         let mut clauses = taken.unwrap_or_else(|| base.clone());
         let mark = clauses.mark();
-        let checked = check_move(&frame, chosen, offered, &mut clauses);
+        let step = circuit(index).map_err(MoveFlaw::NoCircuit);
+        let checked = step.and_then(|step| check_move(step, &offered[index], &mut clauses));
         clauses.return_to(mark);
         if let Ok(mut spare) = spare.lock() {
             spare.push(clauses);
         }
-        checked.map_err(|flaw| Flaw::InMove { step: system.step_name(chosen.choices[0].1), flaw })
+        checked.map_err(|flaw| match frame.moves.get(index) {
+            Some(chosen) => Flaw::InMove { step: system.step_name(chosen.choices[0].1), flaw },
+            None => Flaw::InState(flaw),
+        })
     });
     checked.into_iter().collect()
 }
 
 /// What is known of the state before any step.
-pub fn clauses_of(frame: &Frame) -> Clauses {
+fn clauses_of(frame: &Frame) -> Clauses {
     let mut clauses = Clauses::default();
     clauses.reach(frame.gates.end());
-    for values in frame.values.iter().filter(|values| values.len() > 2) {
-        clauses.add(values);
-        for (index, &one) in values.iter().enumerate() {
-            values[..index].iter().for_each(|&other| clauses.add(&[!one, !other]));
-        }
-    }
-    (1..frame.gates.end()).for_each(|node| frame.gates.define(node, |clause| clauses.add(clause)));
+    frame.define(|clause| clauses.add(clause));
     for (_, literals) in &frame.invariants {
         clauses.add(&literals.iter().map(|&literal| !literal).collect::<Vec<_>>());
     }
     clauses
 }
 
-fn check_move(
-    frame: &Frame,
-    chosen: &Move,
-    offered: &MoveProof,
-    clauses: &mut Clauses,
-) -> Result<(), MoveFlaw> {
-    let mut answers = offered.firings.iter().copied();
-    let mut step = StepCircuit::new(frame, chosen, &mut |_, _| answers.next().unwrap_or(false))
-        .map_err(MoveFlaw::NoCircuit)?;
-    let (changes, gates) = (step.changes(), &step.gates);
-    if offered.calm.iter().any(|fact| fact.node() >= gates.first())
-        || offered.clauses.iter().flatten().any(|literal| literal.node() >= gates.end())
-    {
+/// Adds clauses over the nodes below `end`, each once it is shown to follow.
+fn derive(clauses: &mut Clauses, offered: &[Vec<Literal>], end: usize) -> Result<(), MoveFlaw> {
+    if offered.iter().flatten().any(|literal| literal.node() >= end) {
         return Err(MoveFlaw::UnknownGate);
     }
-    clauses.reach(gates.end());
-    (gates.first()..gates.end()).for_each(|node| gates.define(node, |clause| clauses.add(clause)));
-    clauses.add(&[step.happens]);
-    for (index, clause) in offered.clauses.iter().enumerate() {
+    for (index, clause) in offered.iter().enumerate() {
         if !clauses.refute(clause.iter().map(|&literal| !literal)) {
             return Err(MoveFlaw::ClauseDoesNotFollow(index + 1));
         }
         clauses.add(clause);
     }
-    let keeping = step.keeping(&changes, &offered.calm);
-    let open = step
-        .goals
-        .iter()
-        .chain(&keeping)
-        .find(|goal| !clauses.refute(goal.literals.iter().copied()));
-    open.map_or(Ok(()), |goal| Err(MoveFlaw::Unproved(obligation(frame.system, goal.duty))))
+    Ok(())
+}
+
+fn check_move(
+    mut step: StepCircuit,
+    offered: &MoveProof,
+    clauses: &mut Clauses,
+) -> Result<(), MoveFlaw> {
+    let (frame, changes, gates) = (step.frame, step.changes(), &step.gates);
+    if offered.calm.iter().any(|fact| fact.node() >= gates.first()) {
+        return Err(MoveFlaw::UnknownGate);
+    }
+    clauses.reach(gates.end());
+    (gates.first()..gates.end()).for_each(|node| gates.define(node, |clause| clauses.add(clause)));
+    clauses.add(&[step.happens]);
+    derive(clauses, &offered.clauses, gates.end())?;
+    let keeping = match frame.encoding {
+        Encoding::First => step.keeping(&changes, &offered.calm),
+        Encoding::Second => Vec::new(),
+    };
+    let mut goals = step.goals.iter().chain(&keeping);
+    let mut open =
+        goals.find(|goal| !clauses.refute(goal.literals.iter().copied())).map(|goal| goal.duty);
+    if open.is_none() && frame.encoding == Encoding::Second {
+        clauses.add(&[step.is_stored]);
+        open = step.threats(&changes).into_iter().find_map(|(fact, invariants)| {
+            clauses.supposing([!fact, changes.later(fact)], |clauses| {
+                let mut invariants = invariants.iter().map(|&index| &frame.invariants[index]);
+                let broken = invariants.find(|(_, literals)| {
+                    !clauses.refute(literals.iter().map(|&each| changes.later(each)))
+                });
+                broken.map(|&(why, _)| Duty::Keeps(why))
+            })
+        });
+    }
+    open.map_or(Ok(()), |duty| Err(MoveFlaw::Unproved(obligation(frame.system, duty))))
 }
 
 fn obligation(system: &System, duty: Duty) -> Obligation {
@@ -115,86 +169,5 @@ fn obligation(system: &System, duty: Duty) -> Obligation {
             Obligation::SettledObserver(system.graphs[graph].name.clone())
         }
         Duty::Keeps(Invariant::Lemma(index)) => Obligation::Lemma(index + 1),
-    }
-}
-
-/// Takes every step of the runs with the plain interpreter.
-fn replay(system: &System, proof: &InductiveProof) -> Result<(), Flaw> {
-    let mut interpreter = FunctionalInterpreter::new(system);
-    // A run that goes on past a hazard shows only that there is one.
-    interpreter.judge_only(PropertyKind::Functional);
-    let mut shown = vec![Vec::new(); proof.runs.len() + 1];
-    for &(index, node) in &proof.shown {
-        let found = shown.get_mut(node).zip(system.properties.get(index));
-        found.map(|(list, property)| list.push(property)).ok_or(Flaw::NoSuchRun)?;
-    }
-    let mut last_child = vec![0; shown.len()];
-    for (index, &(parent, _)) in proof.runs.iter().enumerate() {
-        *last_child[..=index].get_mut(parent).ok_or(Flaw::RunBeginsAfterItself)? = index + 1;
-    }
-    let (declared, mut states) =
-        (vec![0; system.slot_sizes().len()], Vec::<Option<Vec<u32>>>::new());
-    for (node, shown) in shown.iter().enumerate() {
-        let (before, step) = match node.checked_sub(1).map(|index| proof.runs[index]) {
-            None => (declared.clone(), interpreter.initial_step(&declared)),
-            Some((parent, id)) => {
-                let is_last = last_child[parent] == node;
-                let before = if is_last { states[parent].take() } else { states[parent].clone() };
-                let (choice, mut step) = (interpreter.choices.get(id as usize), Step::default());
-                let taken =
-                    before.zip(choice).filter(|(state, c)| interpreter.take(state, **c, &mut step));
-                (taken.ok_or(Flaw::RunIsImpossible { node })?.0, step)
-            }
-        };
-        let (moment, ends) = (Moment::in_step(&before, &step), !step.flagged.contains(&STABLE));
-        for property in shown {
-            let is_flagged = match &property.claim {
-                Claim::Stable => !ends,
-                Claim::Always(c) => ends && !moment.satisfies(system, c),
-                Claim::Never(c) | Claim::Sometimes(c) => ends && moment.satisfies(system, c),
-                Claim::Temporal(_) => false,
-            };
-            if !is_flagged {
-                return Err(Flaw::RunShowsNothing { property: property.name.clone() });
-            }
-        }
-        states.push((step.stored && last_child[node] > 0).then_some(step.target));
-    }
-    Ok(())
-}
-
-/// What a proof that [`check`] has confirmed amounts to. `stop` is why the search ended.
-pub fn outcome(system: &System, proof: &InductiveProof, stop: Stop) -> Outcome {
-    let mut depths = vec![0];
-    proof.runs.iter().for_each(|&(parent, _)| depths.push(depths[parent] + 1));
-    let lists_all =
-        proof.shown.iter().map(|&(_, node)| depths[node]).sum::<usize>() <= LISTED_STEPS;
-    let unknown = |property: &crate::kernel::model::Property| PropertyResult {
-        name: property.name.clone(),
-        kind: property.kind,
-        result: Judgement::Unknown,
-        trace: None,
-    };
-    let mut properties: Vec<_> = system.properties.iter().map(unknown).collect();
-    let mut decide = |index: usize, node: Option<usize>| {
-        let holds = node.is_some() == (properties[index].kind == PropertyKind::Reachable);
-        properties[index].result = if holds { Judgement::Holds } else { Judgement::Fails };
-        let listed = if lists_all || !holds { node } else { None };
-        properties[index].trace = listed.map(|node| {
-            let entry = |node: usize| node.checked_sub(1).map(|index| proof.runs[index]);
-            let mut steps: Vec<_> =
-                std::iter::successors(entry(node), |e| entry(e.0)).map(|e| e.1).collect();
-            steps.reverse();
-            Trace { steps, loops_to: None }
-        });
-    };
-    proof.claims.never_flagged.iter().for_each(|&index| decide(index, None));
-    proof.shown.iter().for_each(|&(index, node)| decide(index, Some(node)));
-    Outcome {
-        stop,
-        counts: Counts::default(),
-        properties,
-        unused: None,
-        omissions: system.omissions.clone(),
     }
 }

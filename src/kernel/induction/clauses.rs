@@ -65,6 +65,18 @@ impl Clauses {
         is_refuted
     }
 
+    /// What `search` finds with these literals taken as true. Nothing if they are ruled out.
+    pub fn supposing<T>(
+        &mut self,
+        literals: impl IntoIterator<Item = Literal>,
+        search: impl FnOnce(&mut Self) -> Option<T>,
+    ) -> Option<T> {
+        let before = self.forced.len();
+        let found = if !self.is_contradictory && self.force(literals) { search(self) } else { None };
+        self.retract(before);
+        found
+    }
+
     pub fn mark(&self) -> Mark {
         Mark(self.store.len(), self.forced.len(), self.is_contradictory)
     }

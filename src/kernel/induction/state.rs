@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Claims, Fact, Gates, Literal, Signed};
+use super::{Claims, Encoding, Fact, Gates, Literal, Signed};
 use crate::kernel::model::{
     Action, Choice, Claim, Condition, PropertyKind, Role, StepId, System, TransitionId, Trigger,
 };
@@ -36,9 +36,18 @@ pub struct Readers {
     pub properties: Vec<usize>,
 }
 
+/// What a node is part of.
+#[derive(Clone, Default)]
+pub struct Users {
+    pub gates: Vec<usize>,
+    /// Indices into [`Frame::invariants`].
+    pub invariants: Vec<usize>,
+}
+
 /// What every step's circuit is built on.
 pub struct Frame<'a> {
     pub system: &'a System,
+    pub encoding: Encoding,
     pub gates: Gates<'static>,
     /// For each slot and value, that the slot has it. Exactly one of a slot's is true.
     pub values: Vec<Vec<Literal>>,
@@ -57,8 +66,8 @@ pub struct Frame<'a> {
     pub is_never_flagged: Vec<bool>,
     /// As [`System::starts_read`].
     pub is_start_read: Vec<bool>,
-    /// For each node, the gates and the invariants that it is part of.
-    pub users: Vec<(Vec<usize>, Vec<usize>)>,
+    /// For each node.
+    pub users: Vec<Users>,
 }
 
 /// How a condition's atoms are read: a slot's value `now` or before the step, and the event.
@@ -139,7 +148,7 @@ impl<R: Reading> Encoder<'_, '_, R> {
 }
 
 impl<'a> Frame<'a> {
-    pub fn new(system: &'a System, claims: &Claims) -> Result<Self, String> {
+    pub fn new(system: &'a System, claims: &Claims, encoding: Encoding) -> Result<Self, String> {
         let mut gates = Gates::default();
         let sizes = system.slot_sizes();
         if sizes.iter().any(|&size| size > MOST_VALUES) {
@@ -155,6 +164,7 @@ impl<'a> Frame<'a> {
         let values = sizes.iter().map(slot).collect();
         let mut frame = Self {
             system,
+            encoding,
             gates,
             values,
             facts: Vec::new(),
@@ -175,10 +185,10 @@ impl<'a> Frame<'a> {
         frame.add_lemmas(claims).ok_or("a lemma speaks of something that the nets do not have")?;
         frame.users = vec![Default::default(); frame.gates.end()];
         for node in 1..frame.gates.end() {
-            frame.gates.parts(node).iter().for_each(|part| frame.users[part.node()].0.push(node));
+            frame.gates.parts(node).iter().for_each(|part| frame.users[part.node()].gates.push(node));
         }
         for (index, (_, literals)) in frame.invariants.iter().enumerate() {
-            literals.iter().for_each(|literal| frame.users[literal.node()].1.push(index));
+            literals.iter().for_each(|literal| frame.users[literal.node()].invariants.push(index));
         }
         Ok(frame)
     }
@@ -227,11 +237,32 @@ impl<'a> Frame<'a> {
                 let flagged = self.encoder().flagged(index);
                 self.settle(Invariant::SettledProperty(index), flagged);
                 self.listen(&[condition], index, |to| &mut to.properties);
-            } else if self.is_never_flagged[index] || property.kind == PropertyKind::Functional {
+            } else if self.is_never_flagged[index] || self.cuts_off(index) {
                 self.restless.properties.push(index);
             }
         }
         Ok(())
+    }
+
+    /// Whether the invariants need not hold after a step that breaks this property, since no run goes
+    /// on from there.
+    pub fn cuts_off(&self, property: usize) -> bool {
+        let kind = self.system.properties[property].kind;
+        match self.encoding {
+            Encoding::First => kind == PropertyKind::Functional && !self.is_never_flagged[property],
+            Encoding::Second => matches!(kind, PropertyKind::Functional | PropertyKind::Safety),
+        }
+    }
+
+    /// Gives `take` the clauses which say that each slot has one value, and that define the gates.
+    pub fn define(&self, mut take: impl FnMut(&[Literal])) {
+        for values in self.values.iter().filter(|values| values.len() > 2) {
+            take(values);
+            for (index, &one) in values.iter().enumerate() {
+                values[..index].iter().for_each(|&other| take(&[!one, !other]));
+            }
+        }
+        (1..self.gates.end()).for_each(|node| self.gates.define(node, &mut take));
     }
 
     fn settle(&mut self, why: Invariant, literal: Literal) {
@@ -258,7 +289,9 @@ impl<'a> Frame<'a> {
                 Condition::Event(trigger) => self.event_readers.entry(trigger).or_default(),
                 _ => return,
             });
-            list.extend((list.last() != Some(&reader)).then_some(reader));
+            if list.last() != Some(&reader) {
+                list.push(reader);
+            }
         };
         to.iter().for_each(|condition| condition.walk(&mut note));
     }

@@ -6,11 +6,11 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::state::{Encoder, Reading};
-use super::{Frame, Gates, Invariant, Literal, Move};
-use crate::kernel::model::{Action, Choice, MAX_FIRINGS, PropertyKind, TransitionId, Trigger};
+use super::{Encoding, Frame, Gates, Invariant, Literal, Move};
+use crate::kernel::model::{Action, Choice, MAX_FIRINGS, TransitionId, Trigger};
 
-/// An event this many firings away from the first is asked about, since events may raise each other
-/// in a circle that no state goes round.
+/// In version 1, an event this many firings away from the first is asked about, since events may
+/// raise each other in a circle that no state goes round.
 const UNASKED_DEPTH: usize = 4;
 
 /// Literals that must not all be true in a step.
@@ -39,7 +39,10 @@ pub struct Changed<'a> {
 
 impl Reading for Changed<'_> {
     fn has(&self, slot: usize, value: u32, now: bool) -> Literal {
-        self.slots.get(&slot).filter(|_| now).unwrap_or(&self.before[slot])[value as usize]
+        match self.slots.get(&slot) {
+            Some(values) if now => values[value as usize],
+            _ => self.before[slot][value as usize],
+        }
     }
 
     fn starts(&self, timer: usize) -> Literal {
@@ -54,19 +57,32 @@ impl Reading for Changed<'_> {
 /// Answers whether a guard can be true. A wrong yes costs only gates, and a no becomes a goal.
 pub type CanHappen<'c> = &'c mut dyn FnMut(&Gates<'_>, Literal) -> bool;
 
+struct Asker<'c> {
+    can_happen: CanHappen<'c>,
+    ruled_out: FxHashSet<Literal>,
+}
+
+/// An event in the queue, in those steps where its guard holds.
+#[derive(Clone, Copy)]
+struct Raised {
+    event: Trigger,
+    guard: Literal,
+    depth: usize,
+}
+
 pub struct StepCircuit<'a> {
-    frame: &'a Frame<'a>,
+    pub frame: &'a Frame<'a>,
     pub gates: Gates<'a>,
     pub state: Changed<'a>,
     /// For each of the move's choices, that it is the one taken. At most one is true.
     pub taken: Vec<Literal>,
     /// Some choice is taken. The goals concern only such steps.
     pub happens: Literal,
-    /// No functional property that may fail cuts the step off.
+    /// No property cuts the step off.
     pub is_stored: Literal,
     /// What must hold of the step itself.
     pub goals: Vec<Goal>,
-    queue: VecDeque<(Trigger, Literal, usize)>,
+    queue: VecDeque<Raised>,
     /// The transitions without `on` that may have become enabled.
     woken: BTreeSet<usize>,
     firings: usize,
@@ -74,7 +90,28 @@ pub struct StepCircuit<'a> {
 
 impl<'a> StepCircuit<'a> {
     pub fn new(frame: &'a Frame<'a>, chosen: &Move, can_happen: CanHappen) -> Result<Self, String> {
-        let mut step = Self {
+        let mut step = Self::begin(frame);
+        let mut asker = Asker { can_happen, ruled_out: FxHashSet::from_iter([Literal::FALSE]) };
+        step.choose(chosen);
+        step.react(&mut asker)?;
+        step.observe(&mut asker);
+        step.judge();
+        Ok(step)
+    }
+
+    /// A move's choice alone, which is right about the slots that no reaction writes. After the last
+    /// move comes a step that changes nothing, and judges the properties that are not settled.
+    pub fn without_reaction(frame: &'a Frame<'a>, index: usize) -> Self {
+        let mut step = Self::begin(frame);
+        match frame.moves.get(index) {
+            Some(chosen) => step.choose(chosen),
+            None => step.judge(),
+        }
+        step
+    }
+
+    fn begin(frame: &'a Frame<'a>) -> Self {
+        Self {
             frame,
             gates: Gates::above(&frame.gates),
             state: Changed {
@@ -84,18 +121,13 @@ impl<'a> StepCircuit<'a> {
                 started: FxHashMap::default(),
             },
             taken: Vec::new(),
-            happens: Literal::FALSE,
+            happens: Literal::TRUE,
             is_stored: Literal::TRUE,
             goals: Vec::new(),
             queue: VecDeque::new(),
             woken: BTreeSet::new(),
             firings: 0,
-        };
-        step.choose(chosen);
-        step.react(can_happen)?;
-        step.observe();
-        step.judge();
-        Ok(step)
+        }
     }
 
     fn encoder(&mut self) -> Encoder<'_, 'a, Changed<'a>> {
@@ -129,31 +161,33 @@ impl<'a> StepCircuit<'a> {
             }
         }
         action.iter().for_each(|&action| self.act(action, Literal::TRUE, 0));
-        self.state.event = self.queue.front().map(|&(trigger, guard, _)| (trigger, guard));
+        self.state.event = self.queue.front().map(|first| (first.event, first.guard));
     }
 
-    fn react(&mut self, can_happen: CanHappen) -> Result<(), String> {
-        let mut ruled_out = FxHashSet::from_iter([Literal::FALSE]);
-        let mut is_possible = |step: &mut Self, guard: Literal| {
-            let is_possible = !ruled_out.contains(&guard) && can_happen(&step.gates, guard);
-            if !is_possible && ruled_out.insert(guard) {
-                step.goals.push(Goal { duty: Duty::NothingElseFires, literals: vec![guard] });
-            }
-            is_possible
-        };
+    fn is_possible(&mut self, guard: Literal, asker: &mut Asker) -> bool {
+        let is_possible =
+            !asker.ruled_out.contains(&guard) && (asker.can_happen)(&self.gates, guard);
+        if !is_possible && asker.ruled_out.insert(guard) {
+            self.goals.push(Goal { duty: Duty::NothingElseFires, literals: vec![guard] });
+        }
+        is_possible
+    }
+
+    fn react(&mut self, asker: &mut Asker) -> Result<(), String> {
         while self.firings <= MAX_FIRINGS {
-            if let Some((event, guard, depth)) = self.queue.pop_front() {
-                let listening = self.frame.triggered.get(&event).map_or(&[][..], Vec::as_slice);
-                if !listening.is_empty() && (depth <= UNASKED_DEPTH || is_possible(self, guard)) {
+            if let Some(Raised { event, guard, depth }) = self.queue.pop_front() {
+                let Some(listening) = self.frame.triggered.get(&event) else { continue };
+                let is_asked = self.frame.encoding == Encoding::First && depth > UNASKED_DEPTH;
+                if !is_asked || self.is_possible(guard, asker) {
                     for own in listening.chunk_by(|one, other| one.graph == other.graph) {
-                        self.fire_first(own.iter().copied(), guard, depth + 1);
+                        self.fire_first(own.iter().copied(), guard, depth + 1, asker);
                     }
                 }
             } else if let Some(first) = self.woken.pop_first() {
                 // No earlier one is enabled: it is as it was at rest, or has been ruled out.
                 let (id, at_rest) = self.frame.spontaneous[first];
                 let enabled = self.encoder().enabled(id);
-                if enabled != at_rest && is_possible(self, enabled) {
+                if enabled != at_rest && self.is_possible(enabled, asker) {
                     self.fire(id, enabled, 1);
                     self.woken.insert(first);
                 }
@@ -164,7 +198,7 @@ impl<'a> StepCircuit<'a> {
         Err(format!("a reaction cannot be shown to end within {MAX_FIRINGS} firings"))
     }
 
-    fn observe(&mut self) {
+    fn observe(&mut self, asker: &mut Asker) {
         let frame = self.frame;
         let mut due: BTreeSet<usize> =
             self.readers().flat_map(|of| &of.observers).copied().collect();
@@ -174,6 +208,7 @@ impl<'a> StepCircuit<'a> {
                 transitions.map(|index| TransitionId { graph, index }),
                 Literal::TRUE,
                 0,
+                asker,
             );
             let readers = &frame.slot_readers[frame.system.graph_slot(graph)];
             due.extend(readers.observers.iter().filter(|&&later| later > graph));
@@ -187,7 +222,8 @@ impl<'a> StepCircuit<'a> {
             let flagged = self.encoder().flagged(property);
             if frame.is_never_flagged[property] {
                 self.goals.push(Goal { duty: Duty::Property(property), literals: vec![flagged] });
-            } else if frame.system.properties[property].kind == PropertyKind::Functional {
+            }
+            if frame.cuts_off(property) {
                 self.is_stored = self.gates.all([self.is_stored, !flagged]);
             }
         }
@@ -206,17 +242,50 @@ impl<'a> StepCircuit<'a> {
         ids: impl Iterator<Item = TransitionId>,
         guard: Literal,
         depth: usize,
+        asker: &mut Asker,
     ) {
-        let (mut none_yet, mut firings) = (guard, Vec::new());
+        let is_first = self.frame.encoding == Encoding::First;
+        if guard == Literal::FALSE && !is_first {
+            return;
+        }
+        let (mut none_yet, mut firings) = (FxHashMap::default(), Vec::new());
         for id in ids {
             let enabled = self.encoder().enabled(id);
             // An observer (depth 0) that is as it was before the step is settled, and stays.
-            if !self.frame.settled.contains(&enabled) || depth > 0 {
-                firings.push((id, self.gates.all([none_yet, enabled])));
-                none_yet = self.gates.all([none_yet, !enabled]);
+            if depth == 0 && self.frame.settled.contains(&enabled) {
+                continue;
+            }
+            // Transitions that leave different places are never enabled together.
+            let rivals = if is_first { 0 } else { self.frame.system.transition(id).from };
+            let none_yet = none_yet.entry(rivals).or_insert(guard);
+            let fires = self.gates.all([*none_yet, enabled]);
+            if is_first || self.is_possible(fires, asker) {
+                firings.push((id, fires));
+                *none_yet = self.gates.all([*none_yet, !enabled]);
             }
         }
-        firings.into_iter().for_each(|(id, guard)| self.fire(id, guard, depth));
+        let shared = self.queue.len();
+        for (id, guard) in firings {
+            let own = self.queue.len();
+            self.fire(id, guard, depth);
+            if !is_first {
+                self.share_events(shared, own);
+            }
+        }
+    }
+
+    /// The events from `own` on, and those from `shared` up to there, come from firings that exclude
+    /// each other. Where their order allows, an event that both raise is queued once.
+    fn share_events(&mut self, mut shared: usize, own: usize) {
+        for raised in self.queue.split_off(own) {
+            let Some(at) = (shared..own).find(|&at| self.queue[at].event == raised.event) else {
+                self.queue.push_back(raised);
+                shared = own;
+                continue;
+            };
+            self.queue[at].guard = self.gates.any([self.queue[at].guard, raised.guard]);
+            shared = at + 1;
+        }
     }
 
     fn fire(&mut self, id: TransitionId, guard: Literal, depth: usize) {
@@ -263,7 +332,7 @@ impl<'a> StepCircuit<'a> {
             }
             Action::Emit(_) | Action::Send(_) => {}
         }
-        self.queue.extend(action.raises().map(|event| (event, raises, depth)));
+        self.queue.extend(action.raises().map(|event| Raised { event, guard: raises, depth }));
     }
 
     /// Where the guard holds, a slot that has one of the values `from` takes the value `to`.
@@ -275,53 +344,5 @@ impl<'a> StepCircuit<'a> {
         }
         values[to as usize] = self.gates.any([values[to as usize], guard]);
         self.woken.extend(&self.frame.slot_readers[slot].spontaneous);
-    }
-
-    /// For each node of the frame that the step may change, what it is afterwards.
-    pub fn changes(&mut self) -> FxHashMap<usize, Literal> {
-        let (frame, mut after) = (self.frame, FxHashMap::default());
-        for (&slot, values) in &self.state.slots {
-            for (old, &new) in frame.values[slot].iter().zip(values).filter(|(old, new)| old != new)
-            {
-                after.insert(old.node(), new.signed(!old.is_negated()));
-            }
-        }
-        let mut due: BTreeSet<usize> =
-            after.keys().flat_map(|&n| &frame.users[n].0).copied().collect();
-        while let Some(node) = due.pop_first() {
-            let parts = frame.gates.parts(node).iter().map(|&part| Self::later(&after, part));
-            let new = self.gates.all(parts);
-            after.insert(node, new);
-            due.extend(&frame.users[node].0);
-        }
-        after
-    }
-
-    /// What a literal of the frame is after a step with these `changes`.
-    pub fn later(changes: &FxHashMap<usize, Literal>, literal: Literal) -> Literal {
-        changes.get(&literal.node()).map_or(literal, |new| new.signed(!literal.is_negated()))
-    }
-
-    /// What shows that the step keeps every invariant. Literals that were not all true can become so
-    /// only if one of them comes about, and the `calm` ones are shown not to.
-    pub fn keeping(&self, changes: &FxHashMap<usize, Literal>, calm: &[Literal]) -> Vec<Goal> {
-        let later = |literal| Self::later(changes, literal);
-        let stays = |&fact: &Literal| Goal {
-            duty: Duty::StaysCalm(fact),
-            literals: vec![later(fact), !fact],
-        };
-        let mut goals: Vec<Goal> = calm.iter().map(stays).collect();
-        let calm: FxHashSet<Literal> = calm.iter().copied().collect();
-        let touched: BTreeSet<usize> =
-            changes.keys().flat_map(|&node| &self.frame.users[node].1).copied().collect();
-        for (why, literals) in touched.into_iter().map(|index| &self.frame.invariants[index]) {
-            let may_come_about = |&each: &Literal| later(each) != each && !calm.contains(&each);
-            // The reaction has been followed to its end, so the nets are at rest again.
-            if *why != Invariant::AtRest && literals.iter().any(may_come_about) {
-                let literals = literals.iter().map(|&each| later(each)).chain([self.is_stored]);
-                goals.push(Goal { duty: Duty::Keeps(*why), literals: literals.collect() });
-            }
-        }
-        goals
     }
 }

@@ -180,8 +180,8 @@ impl<'a> FunctionalInterpreter<'a> {
     }
 
     /// Stops judging the properties of every other kind.
-    pub fn judge_only(&mut self, kind: crate::kernel::model::PropertyKind) {
-        self.judged.retain(|judged| self.system.properties[judged.0].kind == kind);
+    pub fn judge_only(&mut self, kinds: &[crate::kernel::model::PropertyKind]) {
+        self.judged.retain(|judged| kinds.contains(&self.system.properties[judged.0].kind));
     }
 
     pub fn initial_step(&self, declared: &[u32]) -> Step {

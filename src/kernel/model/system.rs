@@ -213,6 +213,27 @@ impl System {
         is_read
     }
 
+    /// For each slot, whether a net or an observer can change it.
+    pub fn slots_written_in_reactions(&self) -> Vec<bool> {
+        let mut is_written = vec![false; self.timer_slot(self.timers.len())];
+        for (id, transition) in self.transitions() {
+            if self.graphs[id.graph].role == Role::Environment {
+                continue;
+            }
+            is_written[self.graph_slot(id.graph)] = true;
+            for action in &transition.actions {
+                match *action {
+                    Action::Assign { variable, .. } => is_written[variable] = true,
+                    Action::Start(timer) | Action::Stop(timer) | Action::Expire(timer) => {
+                        is_written[self.timer_slot(timer)] = true;
+                    }
+                    Action::Emit(_) | Action::Send(_) => {}
+                }
+            }
+        }
+        is_written
+    }
+
     /// Where a `State` holds a graph's place. A variable's slot is its own index.
     pub fn graph_slot(&self, graph: usize) -> usize {
         self.variables.len() + graph

@@ -41,7 +41,8 @@ pub fn write_whole(folder: &Path, loaded: &Loaded, proof: &Proof) -> Result<()> 
 
     let (root, mut induction) = (StateTree::rooted(), None);
     let (mut files, tree) = match &proof.evidence {
-        Evidence::Lemmas(lemmas) => {
+        Evidence::Lemmas(found) => {
+            let lemmas = &found.proof;
             (manifest, induction) = (manifest.by_induction(), Some(lemmas));
             let packed = lemmas.packed().map_err(|cause| Error::io("write", folder, &cause))?;
             (vec![(crate::kernel::certificate::INDUCTION_FILE, vec![packed.into()])], &root)

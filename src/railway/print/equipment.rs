@@ -54,6 +54,7 @@ impl Printer<'_> {
             return;
         }
         self.text.line(instance!(points_take_time));
+        let mut detected = Vec::new();
         for (id, blades) in all.entries() {
             let is_detected =
                 blades.detection.normal.is_some() || blades.detection.reverse.is_some();
@@ -66,14 +67,14 @@ impl Printer<'_> {
                     .omits(format!("the blades of {own}, which the nets never detect {sides}"));
             }
             let may_fail = is_detected && self.scope.options.detection_loss;
-            self.notes.detected.extend(may_fail.then_some(id));
+            detected.extend(may_fail.then_some(id));
             self.declare(Part::Blades(id));
             let failures = list(may_fail.then(|| self.graph(Part::DetectionLoss)));
             self.text.line(instance!(point_machine, P = self.blades(id), Failures = failures));
         }
-        if !self.notes.detected.is_empty() {
+        if !detected.is_empty() {
             self.declare(Part::DetectionLoss);
-            let points = list(self.notes.detected.iter().map(|&blades| self.blades(blades)));
+            let points = list(detected.iter().map(|&blades| self.blades(blades)));
             self.text.line(instance!(detection_loss, Points = points));
         }
     }

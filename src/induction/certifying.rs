@@ -1,0 +1,121 @@
+//! Writing down a proof for the checker: the claims, and clauses that let unit propagation alone
+//! confirm each of them for each move.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::task::Task;
+use super::limits::PIECES_OF_A_PROOF;
+use super::solver::StepSolver;
+use super::states::{Cube, Home, Shape, shortcuts};
+use super::unrolling::Unrolled;
+use crate::kernel::induction::{Claims, Duty, Fact, Frame, Invariant, Literal, MoveProof, Signed};
+use crate::kernel::model::Stop;
+use crate::kernel::parallel;
+
+/// Gives the claims these lemmas.
+pub fn with_lemmas(claims: Claims, home: &Home, lemmas: &[Cube]) -> Claims {
+    let mut facts = IndexSet::<Fact, FxBuildHasher>::default();
+    let mut signed = |test| -> Signed {
+        let Shape { any_of, holds } = home.shape(test);
+        let mut denied = |value| (facts.insert_full(Fact::Is(test.slot, value)).0, false);
+        let denied: Vec<Signed> = any_of.into_iter().map(&mut denied).collect();
+        match denied[..] {
+            [(only, _)] => (only, holds),
+            _ => (facts.insert_full(Fact::All(denied)).0, !holds),
+        }
+    };
+    let lemmas = lemmas.iter().map(|cube| cube.iter().map(&mut signed).collect()).collect();
+    Claims { facts: facts.into_iter().collect(), lemmas, ..claims }
+}
+
+#[derive(Default)]
+pub struct Certified {
+    pub clauses: Vec<Vec<Literal>>,
+    pub moves: Vec<MoveProof>,
+    /// What some step breaks. Without any, this is a proof.
+    pub broken: Vec<Duty>,
+}
+
+/// `frame` is that of `claims`, which [`with_lemmas`] has made.
+pub fn certify<'a>(
+    task: &Task,
+    frame: &'a Frame<'a>,
+    claims: &Claims,
+    home: &Home,
+    count: usize,
+    circuit: impl Fn(usize) -> Result<Unrolled<'a>, Stop> + Sync,
+) -> Result<Certified, Stop> {
+    let mut certified = Certified { clauses: shared_clauses(frame, claims), ..Certified::default() };
+    let mut base = StepSolver::new(frame, &home.state);
+    certified.clauses.iter().for_each(|clause| base.solver.add_to_state(clause));
+    for (belief, (why, literals)) in (0..).zip(&frame.invariants) {
+        if *why != Invariant::AtRest {
+            base.believe(literals, belief);
+        }
+    }
+    base.solver.log = Some(Vec::new());
+    let size = count.div_ceil(PIECES_OF_A_PROOF).max(32);
+    let pieces = parallel::map(task.threads, (0..count).step_by(size), |first| {
+        let (mut solver, mut piece) = (base.clone(), Certified::default());
+        for index in first..count.min(first + size) {
+            task.check(index)?;
+            task.report(|| format!("writing the proof for event {} of {count}", index + 1));
+            piece.moves.push(certify_move(task, &mut solver, circuit(index)?, &mut piece.broken)?);
+        }
+        Ok(piece)
+    });
+    for piece in pieces.into_iter().collect::<Result<Vec<_>, Stop>>()? {
+        certified.moves.extend(piece.moves);
+        certified.broken.extend(piece.broken);
+    }
+    Ok(certified)
+}
+
+fn shared_clauses(frame: &Frame, claims: &Claims) -> Vec<Vec<Literal>> {
+    let mut clauses = Vec::new();
+    for (fact, &none) in claims.facts.iter().zip(&frame.facts) {
+        let Fact::All(denied) = fact else { continue };
+        let tests = denied.iter().filter_map(|&(part, _)| match claims.facts[part] {
+            Fact::Is(slot, value) => Some((slot, value)),
+            Fact::All(_) => None,
+        });
+        let (slots, any_of): (Vec<usize>, Vec<u32>) = tests.unzip();
+        clauses.extend(shortcuts(!none, &frame.values[slots[0]], &any_of));
+    }
+    clauses
+}
+
+fn certify_move(
+    task: &Task,
+    solver: &mut StepSolver,
+    Unrolled { mut step, firings }: Unrolled,
+    broken: &mut Vec<Duty>,
+) -> Result<MoveProof, Stop> {
+    let (frame, changes) = (step.frame, step.changes());
+    solver.open(&step);
+    for goal in &step.goals {
+        goal.literals.iter().for_each(|&literal| _ = solver.load(&step.gates, literal));
+    }
+    for goal in &step.goals {
+        if solver.can_be(&step.gates, goal.literals.iter().copied(), &task.limits)? {
+            broken.push(goal.duty);
+        }
+    }
+    let threats = step.threats(&changes);
+    threats.keys().for_each(|&fact| _ = solver.load(&step.gates, changes.later(fact)));
+    for (fact, invariants) in threats {
+        let comes_about = [step.is_stored, !fact, changes.later(fact)];
+        if invariants.len() > 2 && !solver.can_be(&step.gates, comes_about, &task.limits)? {
+            continue;
+        }
+        for (why, literals) in invariants.into_iter().map(|index| &frame.invariants[index]) {
+            let others = literals.iter().filter(|&&other| other != fact);
+            let wanted = comes_about.into_iter().chain(others.map(|&other| changes.later(other)));
+            if solver.can_be(&step.gates, wanted, &task.limits)? {
+                broken.push(Duty::Keeps(*why));
+            }
+        }
+    }
+    Ok(MoveProof { firings, calm: Vec::new(), clauses: solver.close(&[]) })
+}

@@ -1,0 +1,89 @@
+//! Every limit of the search. None of them bears on whether a result is right.
+
+/// One attempt on the properties that are still open. Each is more patient than the one before.
+pub struct Attempt {
+    /// The random runs that come first: so many for each route, and so many in all on no route.
+    pub scenes_a_route: usize,
+    pub scenes_at_large: usize,
+    /// A lemma may name this many busy slots. A state that no such lemma rules out is pretended to be
+    /// reachable. With no limit, nothing is pretended.
+    pub busy_slots_a_lemma: Option<usize>,
+    /// It ends after so many counterexamples to induction, for each slot.
+    pub counterexamples_a_slot: usize,
+}
+
+/// With a time limit, the last is made again and again.
+pub const ATTEMPTS: [Attempt; 3] = [
+    Attempt {
+        scenes_a_route: 16,
+        scenes_at_large: 40,
+        busy_slots_a_lemma: Some(3),
+        counterexamples_a_slot: 150,
+    },
+    Attempt {
+        scenes_a_route: 40,
+        scenes_at_large: 200,
+        busy_slots_a_lemma: Some(5),
+        counterexamples_a_slot: 150,
+    },
+    Attempt {
+        scenes_a_route: 60,
+        scenes_at_large: 400,
+        busy_slots_a_lemma: None,
+        counterexamples_a_slot: 150,
+    },
+];
+
+/// Small nets are given the patience of this many slots.
+pub const FEWEST_SLOTS: usize = 100;
+
+// Learning the routes.
+/// How far the nets are followed from a message or an input, to tell what it has to do with.
+pub const TRANSITIONS_A_CONTROL: usize = 48;
+/// In gestures, not counting the keys of points.
+pub const LONGEST_RECIPE: usize = 3;
+pub const TRIALS_A_CONTROL: usize = 600;
+/// In steps.
+pub const LONGEST_SETTLING: usize = 1_000;
+
+// Random runs.
+pub const LARGEST_CAST: usize = 4;
+pub const STEPS_A_SCENE: usize = 62;
+/// A scene is stuck when it has tried so many things in vain.
+pub const IDLE_TRIES_A_STEP: usize = 6;
+/// A longer trace is shortened only by whole stretches, as the time grows with the length's square.
+pub const LONGEST_TO_SHORTEN: usize = 1_000;
+/// No more scenes are played once the samples have this many entries, of 32 bytes each.
+pub const MOST_SAMPLE_ENTRIES: usize = 16_000_000;
+
+// Choosing lemmas.
+/// In so many blocks of samples, two facts have each held but never at once: that is good evidence.
+/// Each further busy fact takes three times as many. With less, runs try to refute the lemma first.
+pub const GOOD_EVIDENCE: usize = 8;
+/// Less than this is no evidence for a lemma that the counterexample does not call for.
+pub const SOME_EVIDENCE: usize = 3;
+pub const CHALLENGES_A_FACT: usize = 2;
+/// So many lemmas against one counterexample may be refuted at once, before it is taken as real.
+pub const REFUTATIONS_A_COUNTEREXAMPLE: usize = 8;
+/// The rarest of a counterexample's busy slots, each of which a larger lemma is sought around.
+pub const ANCHORS: usize = 6;
+/// A move's circuit takes in this many reactions that no run has shown.
+pub const UNSEEN_REACTIONS_A_MOVE: usize = 200;
+
+// The solver.
+pub const CONFLICTS_A_RESTART: u64 = 200;
+/// After so many conflicts in one question, it decides the variables of those first.
+pub const CONFLICTS_BEFORE_FOCUS: u64 = 10;
+/// The proof is written in this many pieces, however many threads there are.
+pub const PIECES_OF_A_PROOF: usize = 16;
+
+pub const OBSTACLES_TOLD: usize = 3;
+/// The search leaves this share of a time limit for proving what it has.
+pub const SHARE_FOR_FINISHING: f64 = 0.2;
+
+pub fn knob(name: &str, usual: usize) -> usize {
+    static KNOBS: std::sync::LazyLock<Vec<(String, usize)>> = std::sync::LazyLock::new(|| {
+        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect()
+    });
+    KNOBS.iter().find(|k| k.0 == name).map_or(usual, |k| k.1)
+}

@@ -1,0 +1,200 @@
+//! The order of the search: learn the routes, then sample and find lemmas with growing patience, and
+//! write down what is proved.
+
+use super::certifying::{certify, with_lemmas};
+use super::learning::{Halt, Learner, Proved};
+use super::limits::{ATTEMPTS, Attempt, MOST_SAMPLE_ENTRIES, knob};
+use super::simulation::{Runs, Stage};
+use super::states::Cube;
+use super::task::Task;
+use super::terrain::Terrain;
+use super::unrolling::unroll;
+use super::{Found, at_rest};
+use crate::kernel::induction::{Claims, Encoding, Frame};
+use crate::kernel::interpreter::FunctionalInterpreter;
+use crate::kernel::model::{PropertyKind, Role, Stop, System};
+
+fn frame<'a>(system: &'a System, claims: &Claims) -> Result<Frame<'a>, Stop> {
+    Frame::new(system, claims, Encoding::Second).map_err(Stop::Fault)
+}
+
+/// Fills in `found` as far as it gets.
+pub fn find(task: &Task, found: &mut Found) -> Result<(), Stop> {
+    let (system, interpreter) = (task.system, FunctionalInterpreter::new(task.system));
+    let initial = interpreter.initial_step(&vec![0; system.slot_sizes().len()]);
+    if !initial.stored {
+        found.proof.shown = initial.flagged.iter().map(|&property| (property, 0)).collect();
+        let is_accident = |&index: &usize| system.properties[index].kind == PropertyKind::Safety;
+        let has_accident = initial.flagged.iter().any(is_accident);
+        return Err(if has_accident { Stop::Unsafe } else { Stop::NothingExplored });
+    }
+    let observers = (0..system.graphs.len()).filter(|&g| system.graphs[g].role == Role::Observer);
+    let all_settled = Claims {
+        settled_observers: observers.collect(),
+        settled_properties: (0..system.properties.len()).collect(),
+        ..Claims::default()
+    };
+    let readers = frame(system, &all_settled)?;
+    let terrain = Terrain::new(system, &interpreter.choices);
+    let runs = Runs::new(&readers, &interpreter.choices, &initial);
+    let mut stage = Stage::new(&readers, &terrain, runs);
+    let mut search = Search { task: &task.leaving_time(), all_settled, proved: None, found };
+    let mut ended = search.run(&mut stage);
+    if matches!(ended, Ok(()) | Err(Stop::TimeLimit)) {
+        search.task = task;
+        ended = search.write_down(&mut stage.runs).and(ended);
+    }
+    stage.runs.findings.write_into(&mut found.proof);
+    ended
+}
+
+struct Search<'s> {
+    task: &'s Task<'s>,
+    all_settled: Claims,
+    /// The most that any attempt has proved.
+    proved: Option<Proved>,
+    found: &'s mut Found,
+}
+
+impl Search<'_> {
+    fn run(&mut self, stage: &mut Stage) -> Result<(), Stop> {
+        let task = self.task;
+        super::log(|| "begin".to_owned());
+        task.report(|| "learning the routes".to_owned());
+        stage.learn_routes(task)?;
+        super::log(|| format!("{} recipes, {} shown, {} blocks, {} steps", stage.recipes(), stage.runs.findings.shown.len(), stage.runs.samples.end(), stage.runs.steps_taken));
+        sample(task, stage, &ATTEMPTS[0])?;
+        let (mut lemmas, mut turn): (Vec<Cube>, _) = (Vec::new(), 0);
+        loop {
+            let frame = frame(task.system, &self.claims(&stage.runs, self.open(&stage.runs)))?;
+            let mut learner = Learner::new(task, stage, &frame)?;
+            lemmas.into_iter().for_each(|cube| learner.believe(cube));
+            let ended = self.attempts(&mut learner, &mut turn);
+            self.found.obstacles = learner.troubles.worst(&learner.stage.runs.home);
+            match ended {
+                Ok(()) | Err(Halt::OutOfPatience) => return Ok(()),
+                Err(Halt::Stop(stop)) => return Err(stop),
+                Err(Halt::Endless) => return self.only_sample(stage, turn),
+                Err(Halt::Restless) => lemmas = learner.standing(),
+            }
+            super::log(|| "restless".to_owned());
+        }
+    }
+
+    fn attempts(&mut self, learner: &mut Learner, turn: &mut usize) -> Result<(), Halt> {
+        loop {
+            match learner.attempt(attempt(*turn)) {
+                Ok(()) | Err(Halt::OutOfPatience) => *turn += 1,
+                Err(Halt::Stop(Stop::TimeLimit)) => {
+                    self.keep(learner);
+                    return Err(Stop::TimeLimit.into());
+                }
+                Err(halt) => return Err(halt),
+            }
+            self.keep(learner);
+            super::log(|| format!("attempt {turn}: {} open", self.unproved(&learner.stage.runs).len()));
+            if self.is_last(*turn) || self.unproved(&learner.stage.runs).is_empty() {
+                return Ok(());
+            }
+            sample(self.task, learner.stage, attempt(*turn))?;
+        }
+    }
+
+    fn is_last(&self, turn: usize) -> bool {
+        turn >= ATTEMPTS.len() && self.task.limits.deadline.is_none()
+    }
+
+    /// No circuit holds a reaction that does not end, so only runs can still decide anything.
+    fn only_sample(&mut self, stage: &mut Stage, turn: usize) -> Result<(), Stop> {
+        self.found.obstacles.clear();
+        ATTEMPTS.iter().skip(turn + 1).try_for_each(|attempt| sample(self.task, stage, attempt))
+    }
+
+    fn keep(&mut self, learner: &Learner) {
+        let count = |proved: &Option<Proved>| proved.as_ref().map(|own| own.properties.len());
+        let proved = learner.proved();
+        if count(&proved) > count(&self.proved) {
+            self.proved = proved;
+        }
+    }
+
+    /// The properties that induction could decide, and that no run has.
+    fn open(&self, runs: &Runs) -> Vec<usize> {
+        let properties = &self.task.system.properties;
+        let is_open = |index: &usize| {
+            properties[*index].kind != PropertyKind::Temporal
+                && !runs.findings.shown.contains_key(index)
+        };
+        (0..properties.len()).filter(is_open).collect()
+    }
+
+    fn unproved(&self, runs: &Runs) -> Vec<usize> {
+        let proved = self.proved.as_ref().map_or(&[][..], |own| &own.properties);
+        let mut open = self.open(runs);
+        open.retain(|index| proved.binary_search(index).is_err());
+        open
+    }
+
+    /// Claims some properties, and that all is settled which matters and no run has stirred.
+    fn claims(&self, runs: &Runs, properties: Vec<usize>) -> Claims {
+        let (mut claims, restless) = (self.all_settled.clone(), &runs.simulator.ever_restless);
+        claims.settled_observers.retain(|graph| !restless.observers.contains(graph));
+        claims.settled_properties.retain(|index| {
+            let kind = self.task.system.properties[*index].kind;
+            let ends_runs = matches!(kind, PropertyKind::Safety | PropertyKind::Functional);
+            !restless.properties.contains(index)
+                && (ends_runs || properties.binary_search(index).is_ok())
+        });
+        Claims { never_flagged: properties, ..claims }
+    }
+
+    fn write_down(&mut self, runs: &mut Runs) -> Result<(), Stop> {
+        let unproved = self.unproved(runs);
+        if unproved.is_empty() {
+            self.found.obstacles.clear();
+        } else {
+            runs.samples.forget_pretended();
+            self.found.proof.at_rest = at_rest::prove(self.task, runs, unproved)?;
+        }
+        super::log(|| "learnt".to_owned());
+        let Some(proved) = self.proved.take() else { return Ok(()) };
+        if knob("LOG", 0) > 1 { proved.lemmas.iter().for_each(|cube| eprintln!("LEMMA {}", super::words(runs, cube))); }
+        let claims = with_lemmas(self.claims(runs, proved.properties), &runs.home, &proved.lemmas);
+        let frame = frame(self.task.system, &claims)?;
+        let defaults = frame.node_values(&runs.home.state);
+        let (home, witnesses) = (&runs.home, &runs.witnesses.of_move);
+        let circuit = |index: usize| unroll(&frame, home, &defaults, index, &witnesses[index]);
+        let certified = certify(self.task, &frame, &claims, home, frame.moves.len(), circuit)?;
+        if let Some(duty) = certified.broken.first() {
+            return Err(Stop::Fault(format!("the search lost its proof of {duty:?}")));
+        }
+        let proof = &mut self.found.proof;
+        (proof.claims, proof.clauses, proof.moves) = (claims, certified.clauses, certified.moves);
+        super::log(|| "certified".to_owned());
+        Ok(())
+    }
+}
+
+fn attempt(turn: usize) -> &'static Attempt {
+    &ATTEMPTS[turn.min(ATTEMPTS.len() - 1)]
+}
+
+/// Random runs all over the nets.
+fn sample(task: &Task, stage: &mut Stage, attempt: &Attempt) -> Result<(), Stop> {
+    let (routes, at_large) = (stage.recipes(), attempt.scenes_at_large);
+    let of_routes = routes * knob("SCENES", attempt.scenes_a_route);
+    let count = of_routes + if routes == 0 { 5 * at_large } else { at_large };
+    for scene in 0..count {
+        task.check_runs(&stage.runs)?;
+        task.report(|| format!("random run {} of {count}", scene + 1));
+        if stage.runs.samples.entries >= MOST_SAMPLE_ENTRIES {
+            break;
+        } else if scene < of_routes {
+            stage.play(scene % routes);
+        } else {
+            stage.roam();
+        }
+    }
+    super::log(|| format!("sampled: {} shown, {} blocks, {} entries, {} steps", stage.runs.findings.shown.len(), stage.runs.samples.end(), stage.runs.samples.entries, stage.runs.steps_taken));
+    task.check_runs(&stage.runs)
+}

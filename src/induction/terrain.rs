@@ -1,0 +1,146 @@
+//! All that the search is told about a station: where trains wait, what lets them go, and what kind
+//! of thing each step of the railway is. Of the logic it is told only what the binding says.
+
+use rustc_hash::FxHashMap;
+
+use super::states::Atom;
+use crate::kernel::model::{Choice, Condition, StepId, System, TransitionId};
+use crate::railway::ids::{Id, SignalId};
+use crate::railway::layout::{EndId, Passage, Position};
+use crate::railway::legend::{DeedKind, Legend, Part};
+use crate::railway::moves::Motion;
+use crate::railway::places::Mode;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum StepKind {
+    Head,
+    Tail,
+    Appearance,
+    /// An overrun or a failure.
+    Upset,
+    /// A point moves, a button is pressed, a timer expires, a train is wrecked.
+    Other,
+}
+
+pub struct Signal {
+    pub proceed: Condition,
+    /// Each says that a train is making for it.
+    pub waiting: Vec<Atom>,
+    /// For each way on from it, how the points lie.
+    pub paths: Vec<Vec<Atom>>,
+}
+
+pub struct Terrain {
+    pub signals: Vec<Signal>,
+    /// For each step.
+    pub kinds: Vec<StepKind>,
+    /// The requests that the binding knows, each as its steps.
+    pub requests: Vec<Vec<StepId>>,
+}
+
+impl Terrain {
+    /// Nets that are not a station's have no signals.
+    pub fn new(system: &System, choices: &[Choice]) -> Self {
+        let Some(legend) = Legend::of(system) else {
+            let kinds = vec![StepKind::Other; choices.len()];
+            return Self { signals: Vec::new(), kinds, requests: Vec::new() };
+        };
+        let survey = Survey { system, legend };
+        let kind = |&choice: &Choice| match choice {
+            Choice::Environment(id) => survey.kind(id),
+            Choice::Free(_) => StepKind::Other,
+        };
+        let kinds = choices.iter().map(kind).collect();
+        Self { signals: survey.signals(), kinds, requests: survey.requests(choices) }
+    }
+}
+
+struct Survey<'a> {
+    system: &'a System,
+    legend: &'a Legend,
+}
+
+impl Survey<'_> {
+    fn kind(&self, id: TransitionId) -> StepKind {
+        let railway = &self.legend.railway;
+        match (self.legend.part(id.graph), self.legend.deed(id).map(|deed| deed.kind)) {
+            (Some(Part::DetectionLoss | Part::TrackFailure), _) => {
+                if self.system.transition(id).to == 0 { StepKind::Other } else { StepKind::Upset }
+            }
+            (_, Some(DeedKind::Appears(_))) => StepKind::Appearance,
+            (_, Some(DeedKind::Clears(_))) => StepKind::Tail,
+            (_, Some(DeedKind::BeginsToLeave(_))) => StepKind::Head,
+            (part, Some(DeedKind::Moves(number) | DeedKind::Collides(number))) => {
+                let each = &railway.moves[number];
+                if each.is_overrun() {
+                    StepKind::Upset
+                } else if matches!(part, Some(Part::Wreck(_))) {
+                    StepKind::Other
+                } else if matches!(each.motion, Motion::Enters(..) | Motion::Derails(..)) {
+                    StepKind::Head
+                } else {
+                    StepKind::Tail
+                }
+            }
+            (_, None) => StepKind::Other,
+        }
+    }
+
+    fn atom(&self, part: Part, place: usize) -> Option<Atom> {
+        let graph = self.legend.graph(part)?;
+        let exists = place < self.system.graphs[graph].places.len();
+        exists.then(|| Atom { slot: self.system.graph_slot(graph), value: place as u32 })
+    }
+
+    fn signals(&self) -> Vec<Signal> {
+        let railway = &self.legend.railway;
+        let mut paths = FxHashMap::<SignalId, Vec<Vec<Atom>>>::default();
+        for course in railway.courses.all.iter() {
+            paths.entry(course.signal).or_default().push(self.lies(&course.path));
+        }
+        let signals = railway.scope.layout.signals.entries().filter_map(|(id, signal)| {
+            let proceed = railway.scope.binding.signals[id].clone()?;
+            let opens = signal.kind.stops_trains() && proceed != Condition::Constant(false);
+            let paths = paths.remove(&id).unwrap_or_default();
+            opens.then(|| Signal { proceed, waiting: self.making_for(signal.at), paths })
+        });
+        signals.collect()
+    }
+
+    fn lies(&self, path: &[Passage]) -> Vec<Atom> {
+        let scope = &self.legend.railway.scope;
+        let lies = path.iter().flat_map(|&passage| &scope.layout.way(passage).lies);
+        let atoms = lies.filter_map(|lie| {
+            let blades = scope.binding.blades_of[lie.point]?;
+            self.atom(Part::Blades(blades), usize::from(lie.position == Position::Reverse))
+        });
+        atoms.collect()
+    }
+
+    fn making_for(&self, end: EndId) -> Vec<Atom> {
+        let railway = &self.legend.railway;
+        if railway.scope.has_numbered_trains() {
+            let at = |train| {
+                let places = railway.places.before(end);
+                places.filter_map(move |place| self.atom(Part::Train(train), place.index() + 1))
+            };
+            return railway.scope.numbers().flat_map(at).collect();
+        }
+        let ways = (1..).zip(railway.occupants.on(end.section)).filter(|(_, way)| {
+            railway.scope.layout.exit(way.passage) == end && !matches!(way.mode, Mode::Overrun(_))
+        });
+        ways.filter_map(|(place, _)| self.atom(Part::Occupant(end.section), place)).collect()
+    }
+
+    fn requests(&self, choices: &[Choice]) -> Vec<Vec<StepId>> {
+        let free = choices.iter().zip(0..).filter_map(|(choice, step)| match *choice {
+            Choice::Free(trigger) => Some((trigger, step)),
+            Choice::Environment(_) => None,
+        });
+        let steps: FxHashMap<_, StepId> = free.collect();
+        let routes = self.legend.railway.scope.binding.routes.iter();
+        routes
+            .filter_map(|route| route.request.iter().map(|own| steps.get(own).copied()).collect())
+            .collect()
+    }
+}
