@@ -32,7 +32,9 @@ pub fn prove(task: &Task, runs: &Runs, mut open: Vec<usize>) -> Result<RestProof
         }
         let broken: BTreeSet<Duty> = certified.broken.into_iter().collect();
         open.retain(|&index| !broken.contains(&Duty::Property(index)));
-        let kept = (0..).zip(lemmas).filter(|(at, _)| !broken.contains(&Duty::Keeps(Invariant::Lemma(*at))));
+        let kept = (0..)
+            .zip(lemmas)
+            .filter(|(at, _)| !broken.contains(&Duty::Keeps(Invariant::Lemma(*at))));
         lemmas = kept.map(|(_, cube)| cube).collect();
     }
     Ok(RestProof::default())
@@ -63,7 +65,8 @@ fn guesses(runs: &Runs) -> Vec<Cube> {
             pairs.push([one, other]);
         }
         for [one, other] in pairs {
-            let cubes = tests(one).flat_map(|own| tests(other).map(move |its| vec![own.clone(), its]));
+            let cubes =
+                tests(one).flat_map(|own| tests(other).map(move |its| vec![own.clone(), its]));
             found.extend(cubes.filter(|cube| runs.samples.matches(cube).is_empty()));
         }
     }

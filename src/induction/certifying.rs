@@ -4,10 +4,10 @@
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::task::Task;
 use super::limits::PIECES_OF_A_PROOF;
 use super::solver::StepSolver;
 use super::states::{Cube, Home, Shape, shortcuts};
+use super::task::Task;
 use super::unrolling::Unrolled;
 use crate::kernel::induction::{Claims, Duty, Fact, Frame, Invariant, Literal, MoveProof, Signed};
 use crate::kernel::model::Stop;
@@ -46,7 +46,8 @@ pub fn certify<'a>(
     count: usize,
     circuit: impl Fn(usize) -> Result<Unrolled<'a>, Stop> + Sync,
 ) -> Result<Certified, Stop> {
-    let mut certified = Certified { clauses: shared_clauses(frame, claims), ..Certified::default() };
+    let mut certified =
+        Certified { clauses: shared_clauses(frame, claims), ..Certified::default() };
     let mut base = StepSolver::new(frame, &home.state);
     certified.clauses.iter().for_each(|clause| base.solver.add_to_state(clause));
     for (belief, (why, literals)) in (0..).zip(&frame.invariants) {

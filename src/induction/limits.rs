@@ -83,7 +83,9 @@ pub const SHARE_FOR_FINISHING: f64 = 0.2;
 
 pub fn knob(name: &str, usual: usize) -> usize {
     static KNOBS: std::sync::LazyLock<Vec<(String, usize)>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect()
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+            .collect()
     });
     KNOBS.iter().find(|k| k.0 == name).map_or(usual, |k| k.1)
 }

@@ -41,16 +41,30 @@ pub fn prove(system: &System, settings: &Settings) -> (Outcome, Found) {
         stop = Stop::Fault(format!("the checker refused what the search found: {fault}"));
         found.proof = InductiveProof { version: VERSION, ..InductiveProof::default() };
     }
-    log(|| format!("checked {} clauses", found.proof.moves.iter().map(|m| m.clauses.len()).sum::<usize>()));
+    log(|| {
+        format!(
+            "checked {} clauses",
+            found.proof.moves.iter().map(|m| m.clauses.len()).sum::<usize>()
+        )
+    });
     (induction::outcome(system, &found.proof, stop), found)
 }
 
 fn cpu() -> f64 {
-    std::fs::read_to_string("/proc/self/stat").unwrap().split(' ').nth(13).unwrap().parse::<f64>().unwrap() / 100.0
+    std::fs::read_to_string("/proc/self/stat")
+        .unwrap()
+        .split(' ')
+        .nth(13)
+        .unwrap()
+        .parse::<f64>()
+        .unwrap()
+        / 100.0
 }
 
 fn log(line: impl FnOnce() -> String) {
-    if limits::knob("LOG", 0) > 0 { eprintln!("{:.2}s {}", cpu(), line()); }
+    if limits::knob("LOG", 0) > 0 {
+        eprintln!("{:.2}s {}", cpu(), line());
+    }
 }
 
 fn words(runs: &simulation::Runs, cube: &[states::Test]) -> String {
@@ -59,12 +73,24 @@ fn words(runs: &simulation::Runs, cube: &[states::Test]) -> String {
         let timer = ["off".to_owned(), "on".to_owned()];
         let (name, values): (_, &[String]) = match test.slot.checked_sub(system.graph_slot(0)) {
             None => (&system.variables[test.slot].name, &system.variables[test.slot].values),
-            Some(g) if g < system.graphs.len() => (&system.graphs[g].name, &system.graphs[g].places),
+            Some(g) if g < system.graphs.len() => {
+                (&system.graphs[g].name, &system.graphs[g].places)
+            }
             _ => (&system.timers[test.slot - system.timer_slot(0)].name, &timer),
         };
         let shape = runs.home.shape(test);
         let list: Vec<&str> = shape.any_of.iter().take(4).map(|&v| &*values[v as usize]).collect();
-        format!("{}{name}{}{}{}", if test.is_busy {"*"} else {""}, if shape.holds { "=" } else { "!=" }, list.join("|"), if shape.any_of.len() > 4 { format!("+{}", shape.any_of.len() - 4) } else { String::new() })
+        format!(
+            "{}{name}{}{}{}",
+            if test.is_busy { "*" } else { "" },
+            if shape.holds { "=" } else { "!=" },
+            list.join("|"),
+            if shape.any_of.len() > 4 {
+                format!("+{}", shape.any_of.len() - 4)
+            } else {
+                String::new()
+            }
+        )
     };
     cube.iter().map(word).collect::<Vec<_>>().join(" & ")
 }

@@ -42,7 +42,8 @@ impl Troubles {
         self.turns += 1;
         if self.of_move.get(&of_move).is_none_or(|known| !known.was_given_up) {
             let (needed, turn) = (needed.clone(), self.turns);
-            self.of_move.insert(of_move, Trouble { step, needed, property, turn, was_given_up: false });
+            self.of_move
+                .insert(of_move, Trouble { step, needed, property, turn, was_given_up: false });
         }
     }
 

@@ -37,10 +37,6 @@ impl Test {
         self.values.binary_search(&value).is_ok()
     }
 
-    pub fn holds_in(&self, state: &[Atom]) -> bool {
-        value_in(state, self.slot).is_some_and(|value| self.names(value)) == self.is_busy
-    }
-
     /// Lets it hold for one busy value more.
     pub fn admit(&mut self, value: u32) {
         match self.values.binary_search(&value) {
@@ -77,7 +73,8 @@ impl Home {
         atoms.sort_unstable();
         let test = |own: &[(Atom, bool)]| {
             let slot = own[0].0.slot;
-            let admits = |value: u32| own.iter().all(|(atom, holds)| (atom.value == value) == *holds);
+            let admits =
+                |value: u32| own.iter().all(|(atom, holds)| (atom.value == value) == *holds);
             let is_busy = !admits(self.state[slot]);
             let values = self.busy_values(slot).filter(|&value| admits(value) == is_busy).collect();
             Test { slot, values, is_busy }

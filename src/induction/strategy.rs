@@ -62,7 +62,15 @@ impl Search<'_> {
         super::log(|| "begin".to_owned());
         task.report(|| "learning the routes".to_owned());
         stage.learn_routes(task)?;
-        super::log(|| format!("{} recipes, {} shown, {} blocks, {} steps", stage.recipes(), stage.runs.findings.shown.len(), stage.runs.samples.end(), stage.runs.steps_taken));
+        super::log(|| {
+            format!(
+                "{} recipes, {} shown, {} blocks, {} steps",
+                stage.recipes(),
+                stage.runs.findings.shown.len(),
+                stage.runs.samples.end(),
+                stage.runs.steps_taken
+            )
+        });
         sample(task, stage, &ATTEMPTS[0])?;
         let (mut lemmas, mut turn): (Vec<Cube>, _) = (Vec::new(), 0);
         loop {
@@ -92,7 +100,9 @@ impl Search<'_> {
                 Err(halt) => return Err(halt),
             }
             self.keep(learner);
-            super::log(|| format!("attempt {turn}: {} open", self.unproved(&learner.stage.runs).len()));
+            super::log(|| {
+                format!("attempt {turn}: {} open", self.unproved(&learner.stage.runs).len())
+            });
             if self.is_last(*turn) || self.unproved(&learner.stage.runs).is_empty() {
                 return Ok(());
             }
@@ -158,7 +168,9 @@ impl Search<'_> {
         }
         super::log(|| "learnt".to_owned());
         let Some(proved) = self.proved.take() else { return Ok(()) };
-        if knob("LOG", 0) > 1 { proved.lemmas.iter().for_each(|cube| eprintln!("LEMMA {}", super::words(runs, cube))); }
+        if knob("LOG", 0) > 1 {
+            proved.lemmas.iter().for_each(|cube| eprintln!("LEMMA {}", super::words(runs, cube)));
+        }
         let claims = with_lemmas(self.claims(runs, proved.properties), &runs.home, &proved.lemmas);
         let frame = frame(self.task.system, &claims)?;
         let defaults = frame.node_values(&runs.home.state);
@@ -195,6 +207,14 @@ fn sample(task: &Task, stage: &mut Stage, attempt: &Attempt) -> Result<(), Stop>
             stage.roam();
         }
     }
-    super::log(|| format!("sampled: {} shown, {} blocks, {} entries, {} steps", stage.runs.findings.shown.len(), stage.runs.samples.end(), stage.runs.samples.entries, stage.runs.steps_taken));
+    super::log(|| {
+        format!(
+            "sampled: {} shown, {} blocks, {} entries, {} steps",
+            stage.runs.findings.shown.len(),
+            stage.runs.samples.end(),
+            stage.runs.samples.entries,
+            stage.runs.steps_taken
+        )
+    });
     task.check_runs(&stage.runs)
 }

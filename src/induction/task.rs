@@ -31,7 +31,8 @@ impl<'a> Task<'a> {
     /// The same, but ending early enough for what it has proved to be written down and checked.
     pub fn leaving_time(&self) -> Self {
         let earlier = |deadline: Instant| {
-            deadline - deadline.saturating_duration_since(Instant::now()).mul_f64(SHARE_FOR_FINISHING)
+            deadline
+                - deadline.saturating_duration_since(Instant::now()).mul_f64(SHARE_FOR_FINISHING)
         };
         let limits = Limits { deadline: self.limits.deadline.map(earlier), ..self.limits.clone() };
         Self { limits, ..self.clone() }

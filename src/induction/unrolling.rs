@@ -22,14 +22,16 @@ pub fn unroll<'a>(
     index: usize,
     witnesses: &[Witness],
 ) -> Result<Unrolled<'a>, Stop> {
-    let mut lanes: Vec<_> = witnesses.chunks(64).map(|own| Lanes::new(frame, home, defaults, own)).collect();
+    let mut lanes: Vec<_> =
+        witnesses.chunks(64).map(|own| Lanes::new(frame, home, defaults, own)).collect();
     let mut firings = Vec::new();
     let mut can_happen = |gates: &Gates, guard: Literal| {
         let is_shown = lanes.iter_mut().any(|lanes| lanes.shows(gates, guard));
         firings.push(is_shown);
         is_shown
     };
-    let step = StepCircuit::new(frame, &frame.moves[index], &mut can_happen).map_err(Stop::Fault)?;
+    let step =
+        StepCircuit::new(frame, &frame.moves[index], &mut can_happen).map_err(Stop::Fault)?;
     Ok(Unrolled { step, firings })
 }
 

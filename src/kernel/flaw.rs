@@ -174,7 +174,9 @@ impl fmt::Display for Flaw {
             Self::MovesDiffer => {
                 f.write_str("the proof does not cover the steps that these nets have")
             }
-            Self::NotAtRest => f.write_str("the proof at rest claims something about the reactions"),
+            Self::NotAtRest => {
+                f.write_str("the proof at rest claims something about the reactions")
+            }
             Self::InState(flaw) => write!(f, "for a state at rest, {flaw}"),
             Self::InMove { step, flaw } => write!(f, "for `{step}`, {flaw}"),
             Self::NoSuchRun => f.write_str("a run that is named is not there"),

@@ -187,7 +187,7 @@ fn paths_from(layout: &Layout, signal: SignalId) -> Option<Vec<Vec<Passage>>> {
             paths.push(path);
         }
         if paths.len() > MOST_PATHS {
-return None;
+            return None;
         }
     }
     Some(paths)

@@ -3,10 +3,12 @@
 use serde_json::{Value, json};
 
 use super::obstacles;
-use crate::induction::Found;
 use super::text::{self, counted, section, tally};
+use crate::induction::Found;
 use crate::kernel::induction::InductiveProof;
-use crate::kernel::model::{Judgement, Model, Outcome, PropertyKind, PropertyResult, Stop, Verdict};
+use crate::kernel::model::{
+    Judgement, Model, Outcome, PropertyKind, PropertyResult, Stop, Verdict,
+};
 
 const OPEN_LISTED: usize = 30;
 
@@ -32,9 +34,7 @@ pub fn headline(model: &Model, outcome: &Outcome) -> String {
         )
         .replace("finding remain", "finding remains"),
         Verdict::Inconclusive if outcome.stop == Stop::Complete => {
-            let is_temporal = |result: &&PropertyResult| {
-                result.kind == PropertyKind::Temporal
-            };
+            let is_temporal = |result: &&PropertyResult| result.kind == PropertyKind::Temporal;
             if outcome.properties.iter().filter(is_temporal).count() == open(outcome).len() {
                 "induction does not judge temporal properties; exploration does".to_owned()
             } else {

@@ -26,7 +26,9 @@ pub fn words(system: &System, obstacles: &[Obstacle]) -> Vec<String> {
         let mut text = format!(
             "`{step}` would break {broken} if {state}. That state was neither reached nor ruled out."
         );
-        for (what, names) in [("Near", places(system, obstacle)), ("Graphs", graphs(system, obstacle))] {
+        for (what, names) in
+            [("Near", places(system, obstacle)), ("Graphs", graphs(system, obstacle))]
+        {
             if !names.is_empty() {
                 text += &format!(" {what}: {}.", names[..names.len().min(NAMES_LISTED)].join(", "));
             }
@@ -49,7 +51,8 @@ fn need_words(system: &System, need: &Need) -> String {
 }
 
 fn graphs_of<'a>(system: &'a System, obstacle: &'a Obstacle) -> impl Iterator<Item = usize> + 'a {
-    let graphs = obstacle.needs.iter().filter_map(|need| need.slot.checked_sub(system.graph_slot(0)));
+    let graphs =
+        obstacle.needs.iter().filter_map(|need| need.slot.checked_sub(system.graph_slot(0)));
     graphs.filter(|&graph| graph < system.graphs.len())
 }
 
@@ -80,7 +83,8 @@ fn places(system: &System, obstacle: &Obstacle) -> Vec<String> {
 /// The logic's graphs that hold or write those facts.
 fn graphs(system: &System, obstacle: &Obstacle) -> Vec<String> {
     use crate::kernel::model::Action::Assign;
-    let is_needed = |slot: usize| obstacle.needs.iter().take(NEEDS_SPELT).any(|own| own.slot == slot);
+    let is_needed =
+        |slot: usize| obstacle.needs.iter().take(NEEDS_SPELT).any(|own| own.slot == slot);
     let writers = system.transitions().filter(|(_, transition)| {
         let mut actions = transition.actions.iter();
         actions.any(|action| matches!(action, Assign { variable, .. } if is_needed(*variable)))

@@ -89,10 +89,7 @@ pub fn study(subject: &dyn Subject, whole: &Outcome, settings: &Settings) -> Res
         } else {
             let affordable = (GROWTH * whole.counts.states).max(ALWAYS_PROVED);
             bounded.limits.states = settings.limits.states.or(Some(affordable));
-            Baseline::with_accidents(
-                subject.system(postulates, None)?,
-                &bounded,
-            )
+            Baseline::with_accidents(subject.system(postulates, None)?, &bounded)
         };
         if baseline.stop == Stop::StateLimit {
             bounded.limits.states = settings.limits.states.or(Some(SEARCHED));

@@ -78,12 +78,7 @@ pub fn of(station: &Station, options: &Options, faults: bool) -> Result<Box<dyn 
         }
     }
     let (candidates, positions) = found.into_iter().unzip();
-    Ok(Box::new(StationConditions {
-        station: station.clone(),
-        postulates,
-        candidates,
-        positions,
-    }))
+    Ok(Box::new(StationConditions { station: station.clone(), postulates, candidates, positions }))
 }
 
 /// A condition is needed only if an accident shows it, so the rules are left out.

@@ -72,22 +72,30 @@ impl<'b> Blocking<'b, '_> {
 
     /// The rarest slot that is busy in every sample of the atom, and idle here.
     fn implication(&mut self, atom: Atom) -> Option<Cube> {
-        if knob("IMPL", 1) == 0 { return None; }
+        if knob("IMPL", 1) == 0 {
+            return None;
+        }
         let (samples, home) = (self.samples(), self.home());
         let implied = self.statistics.profile(samples, atom).implied.iter().copied();
         let mut idle: Vec<usize> = implied.filter(|&s| value_in(self.state, s).is_none()).collect();
         idle.sort_by_key(|&slot| samples.busy_counts[slot]);
         let slot = idle.into_iter().find(|&slot| {
             let other = Atom { slot, value: home.state[slot] };
-            self.statistics.apart(samples, home, atom, other).is_some_and(|e| e >= knob("SOME", SOME_EVIDENCE))
+            self.statistics
+                .apart(samples, home, atom, other)
+                .is_some_and(|e| e >= knob("SOME", SOME_EVIDENCE))
         })?;
         Some(vec![Test::of(atom), home.idle(slot)])
     }
 
     /// In every sample of the atom, one of some slots is busy that change with it and are idle here.
     fn support(&mut self, atom: Atom) -> Option<Cube> {
-        if knob("SUPP", 1) == 0 { return None; }
-        if knob("SUPP", 1) == 2 && !self.needed.iter().any(|t| t.is_busy && t.slot == atom.slot) { return None; }
+        if knob("SUPP", 1) == 0 {
+            return None;
+        }
+        if knob("SUPP", 1) == 2 && !self.needed.iter().any(|t| t.is_busy && t.slot == atom.slot) {
+            return None;
+        }
         let samples = self.samples();
         if self.statistics.stands_alone(self.runs, atom, self.state) {
             return None;
@@ -127,7 +135,8 @@ impl<'b> Blocking<'b, '_> {
     /// Leaves out each test that is not needed, the last first. The first is busy, and stays.
     fn pruned(&self, cube: Cube) -> Candidate {
         let rows = self.samples().rows(&cube[0], 0);
-        let words: Vec<Vec<u64>> = cube.iter().map(|t| self.samples().words(&rows, t).collect()).collect();
+        let words: Vec<Vec<u64>> =
+            cube.iter().map(|t| self.samples().words(&rows, t).collect()).collect();
         let mut kept: Vec<usize> = (0..cube.len()).collect();
         for spared in (1..cube.len()).rev() {
             let others = |row: usize| {
@@ -138,14 +147,17 @@ impl<'b> Blocking<'b, '_> {
                 kept.retain(|&test| test != spared);
             }
         }
-        let evidence = (0..rows.len()).filter(|&row| kept.iter().all(|&t| words[t][row] != 0)).count();
+        let evidence =
+            (0..rows.len()).filter(|&row| kept.iter().all(|&t| words[t][row] != 0)).count();
         Candidate { cube: kept.into_iter().map(|test| cube[test].clone()).collect(), evidence }
     }
 
     /// The best lemma about several busy slots, or about what the step needs to be idle.
     pub fn of_several_slots(&mut self) -> Option<Candidate> {
         let mut atoms = self.state.to_vec();
-        atoms.sort_by_cached_key(|&atom| Reverse(self.statistics.profile(&self.runs.samples, atom).count));
+        atoms.sort_by_cached_key(|&atom| {
+            Reverse(self.statistics.profile(&self.runs.samples, atom).count)
+        });
         let pair = self.exclusion(&atoms);
         if pair.as_ref().is_some_and(Candidate::is_trusted) {
             return pair;
@@ -164,11 +176,13 @@ impl<'b> Blocking<'b, '_> {
         let mut best: Option<Candidate> = None;
         for (index, &rarer) in atoms.iter().enumerate() {
             for &other in &atoms[..index] {
-                let evidence = self.statistics.apart(&self.runs.samples, &self.runs.home, rarer, other);
+                let evidence =
+                    self.statistics.apart(&self.runs.samples, &self.runs.home, rarer, other);
                 if let Some(evidence) = evidence
                     && best.as_ref().is_none_or(|best| evidence > best.evidence)
                 {
-                    best = Some(Candidate { cube: vec![Test::of(rarer), Test::of(other)], evidence });
+                    best =
+                        Some(Candidate { cube: vec![Test::of(rarer), Test::of(other)], evidence });
                 }
             }
             if best.as_ref().is_some_and(Candidate::is_trusted) {
@@ -200,7 +214,8 @@ impl<'b> Blocking<'b, '_> {
                 if left.iter().all(|&(at, word)| word & second[at] == 0)
                     && rows.iter().zip(second).any(|(row, word)| row.word & word != 0)
                 {
-                    let evidence = first.iter().zip(second).filter(|(a, b)| **a != 0 && **b != 0).count();
+                    let evidence =
+                        first.iter().zip(second).filter(|(a, b)| **a != 0 && **b != 0).count();
                     let cube = vec![own.clone(), (*one).clone(), (*other).clone()];
                     found.push(Candidate { cube, evidence });
                 }
@@ -240,7 +255,8 @@ pub fn widen(runs: &Runs, mut cube: Cube) -> Cube {
         let own = std::mem::replace(&mut cube[index], Test { is_busy: true, ..home.idle(slot) });
         let rows = samples.meetings(&cube, 0);
         cube[index] = own;
-        let (mut evidence, mut is_met, mut is_seen) = (vec![0; size], vec![false; size], vec![false; size]);
+        let (mut evidence, mut is_met, mut is_seen) =
+            (vec![0; size], vec![false; size], vec![false; size]);
         samples.column(slot).iter().for_each(|entry| is_seen[entry.value as usize] = true);
         for (row, entries) in rows.iter().zip(samples.beside(&rows, slot)) {
             for entry in entries {

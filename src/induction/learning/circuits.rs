@@ -37,7 +37,9 @@ impl<'a> Circuit<'a> {
         let (old, new) = (&self.step.frame.values[test.slot], &self.step.state.slots[&test.slot]);
         let admits = |value: u32| test.names(value) == test.is_busy;
         given.iter().any(|&value| admits(value))
-            && (0..).zip(old.iter().zip(new)).any(|(value, (old, new))| old != new && !admits(value))
+            && (0..)
+                .zip(old.iter().zip(new))
+                .any(|(value, (old, new))| old != new && !admits(value))
     }
 
     /// That the test holds after the step. None if the step never writes its slot.

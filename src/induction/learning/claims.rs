@@ -150,7 +150,9 @@ impl Ledger {
     /// Lets go of the lemmas that only withdrawn claims needed.
     pub fn review_needs(&mut self) {
         self.claims.iter_mut().for_each(|claim| claim.is_needed = false);
-        self.need(self.ids().filter(|&id| !matches!(self[id].subject, Subject::Lemma(_))).collect());
+        self.need(
+            self.ids().filter(|&id| !matches!(self[id].subject, Subject::Lemma(_))).collect(),
+        );
     }
 
     /// For each claim, whether it and all that it rests on has been shown for every move.

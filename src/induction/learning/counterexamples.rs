@@ -28,12 +28,19 @@ pub enum Response {
 }
 
 impl Learner<'_, '_> {
-    pub(super) fn respond(&mut self, claim: ClaimId, found: &Counterexample) -> Result<Response, Halt> {
+    pub(super) fn respond(
+        &mut self,
+        claim: ClaimId,
+        found: &Counterexample,
+    ) -> Result<Response, Halt> {
         self.patience = self.patience.checked_sub(1).ok_or(Halt::OutOfPatience)?;
         self.task.check(self.patience)?;
         self.count("ctis", 1);
-        let property =
-            if let Subject::Property(index) = self.ledger[claim].subject { Some(index) } else { None };
+        let property = if let Subject::Property(index) = self.ledger[claim].subject {
+            Some(index)
+        } else {
+            None
+        };
         self.troubles.note(found.of_move, self.step_of(found), &found.needed, property);
         let mut busy_slots = self.attempt.busy_slots_a_lemma;
         let mut refutations = 0;
@@ -44,8 +51,11 @@ impl Learner<'_, '_> {
                 self.count("real", 1);
                 return self.realise(claim, found, row.first());
             }
-            let state = rows.first().map_or_else(|| found.state.clone(), |row| samples.state(row.first()));
-            if rows.is_empty() && (busy_slots.is_none() || refutations < knob("REF", REFUTATIONS_A_COUNTEREXAMPLE)) {
+            let state =
+                rows.first().map_or_else(|| found.state.clone(), |row| samples.state(row.first()));
+            if rows.is_empty()
+                && (busy_slots.is_none() || refutations < knob("REF", REFUTATIONS_A_COUNTEREXAMPLE))
+            {
                 match self.block(found, busy_slots) {
                     Blocked::Yes => return self.heed_runs().map(|()| Response::Learnt),
                     Blocked::Refuted => {
@@ -83,9 +93,15 @@ impl Learner<'_, '_> {
     }
 
     /// Takes the step from a real sample. It leads somewhere new, so the run goes on from there.
-    fn realise(&mut self, claim: ClaimId, found: &Counterexample, from: SampleId) -> Result<Response, Halt> {
+    fn realise(
+        &mut self,
+        claim: ClaimId,
+        found: &Counterexample,
+        from: SampleId,
+    ) -> Result<Response, Halt> {
         let (step, runs) = (self.step_of(found), &mut self.stage.runs);
-        let (cast, shown) = (runs.samples.blocks[from.block as usize].cast.clone(), runs.findings.shown.len());
+        let (cast, shown) =
+            (runs.samples.blocks[from.block as usize].cast.clone(), runs.findings.shown.len());
         runs.begin(from);
         runs.record(&cast);
         runs.take(step);
@@ -95,7 +111,9 @@ impl Learner<'_, '_> {
         self.stage.runs.end();
         self.heed_runs()?;
         let is_news = shown < self.stage.runs.findings.shown.len();
-        if self.ledger[claim].subject == Subject::Reaction || (self.ledger[claim].stands && !is_news) {
+        if self.ledger[claim].subject == Subject::Reaction
+            || (self.ledger[claim].stands && !is_news)
+        {
             // If the step did not do what the circuit says, it has a firing that the circuit lacks.
             return Ok(self.add_witness(found, self.stage.runs.samples.state(from)));
         }
@@ -104,7 +122,8 @@ impl Learner<'_, '_> {
 
     fn block(&mut self, found: &Counterexample, busy_slots: Option<usize>) -> Blocked {
         let (runs, statistics) = (&self.stage.runs, &mut self.statistics);
-        let mut blocking = Blocking { runs, statistics, state: &found.state, needed: &found.needed };
+        let mut blocking =
+            Blocking { runs, statistics, state: &found.state, needed: &found.needed };
         let mut cubes = blocking.of_single_slots();
         if cubes.is_empty() {
             let Some(candidate) = blocking.of_several_slots() else { return Blocked::No };
@@ -119,7 +138,13 @@ impl Learner<'_, '_> {
         }
         for cube in cubes {
             let cube = widen(&self.stage.runs, cube);
-            if knob("LOG", 0) > 2 { eprintln!("NEW {}   FOR {}", crate::induction::words(&self.stage.runs, &cube), crate::induction::words(&self.stage.runs, &found.needed)); }
+            if knob("LOG", 0) > 2 {
+                eprintln!(
+                    "NEW {}   FOR {}",
+                    crate::induction::words(&self.stage.runs, &cube),
+                    crate::induction::words(&self.stage.runs, &found.needed)
+                );
+            }
             self.believe(cube);
         }
         Blocked::Yes
@@ -146,10 +171,23 @@ impl Learner<'_, '_> {
     }
 
     /// Takes the state as reachable, and gives up what that refutes. None if that is too much.
-    fn concede(&mut self, claim: ClaimId, found: &Counterexample, state: Sparse) -> Result<Option<Response>, Halt> {
+    fn concede(
+        &mut self,
+        claim: ClaimId,
+        found: &Counterexample,
+        state: Sparse,
+    ) -> Result<Option<Response>, Halt> {
         let step = self.step_of(found);
         let subject = self.ledger[claim].subject;
-        if knob("LOG", 0) > 1 { eprintln!("CONCEDE {subject:?} {} FROM {}", self.frame.system.step_name(self.frame.moves[found.of_move].choices[found.choice].1), crate::induction::words(&self.stage.runs, &found.needed)); }
+        if knob("LOG", 0) > 1 {
+            eprintln!(
+                "CONCEDE {subject:?} {} FROM {}",
+                self.frame
+                    .system
+                    .step_name(self.frame.moves[found.of_move].choices[found.choice].1),
+                crate::induction::words(&self.stage.runs, &found.needed)
+            );
+        }
         if let Subject::Property(_) = subject {
             self.count("aside", 1);
             self.troubles.give_up(found.of_move);
@@ -161,7 +199,9 @@ impl Learner<'_, '_> {
         let taken = runs.take(step);
         let ends = runs.simulator.flagged != [STABLE];
         Ok(match subject {
-            Subject::Reaction if ends && self.unseen_reactions[found.of_move] < UNSEEN_REACTIONS_A_MOVE => {
+            Subject::Reaction
+                if ends && self.unseen_reactions[found.of_move] < UNSEEN_REACTIONS_A_MOVE =>
+            {
                 self.unseen_reactions[found.of_move] += 1;
                 self.count("allowed", 1);
                 Some(self.add_witness(found, state))
@@ -175,7 +215,11 @@ impl Learner<'_, '_> {
                 runs.here();
                 self.count("pretended", 1);
                 self.heed_runs()?;
-                Some(if self.ledger[claim].stands { self.add_witness(found, state) } else { Response::Learnt })
+                Some(if self.ledger[claim].stands {
+                    self.add_witness(found, state)
+                } else {
+                    Response::Learnt
+                })
             }
             _ => None,
         })

@@ -17,12 +17,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use self::circuits::{Circuit, Duty};
 use self::claims::{ClaimId, Ledger, Subject};
 use self::statistics::Statistics;
-use super::task::Task;
 use super::limits::{Attempt, FEWEST_SLOTS};
 use super::obstacles::Troubles;
 use super::simulation::Stage;
 use super::solver::StepSolver;
 use super::states::{Atom, Cube, Shape, Test, shortcuts};
+use super::task::Task;
 use super::unrolling::unroll;
 use crate::kernel::induction::{self as kernel, Frame, Invariant, Literal};
 use crate::kernel::model::{STABLE, Stop};
@@ -87,13 +87,17 @@ pub struct Learner<'l, 'a> {
     pub stats: BTreeMap<&'static str, u64>,
 }
 
-
 impl<'l, 'a> Learner<'l, 'a> {
     /// `frame` has no lemmas. Its properties that are never flagged are those to be proved.
-    pub fn new(task: &'l Task<'l>, stage: &'l mut Stage<'a>, frame: &'l Frame<'l>) -> Result<Self, Stop> {
+    pub fn new(
+        task: &'l Task<'l>,
+        stage: &'l mut Stage<'a>,
+        frame: &'l Frame<'l>,
+    ) -> Result<Self, Stop> {
         let (home, moves, slots) = (&stage.runs.home.state, frame.moves.len(), frame.values.len());
         let mut ledger = Ledger::new(moves);
-        let wanted = (0..frame.is_never_flagged.len()).filter(|&p| p != STABLE && frame.is_never_flagged[p]);
+        let wanted =
+            (0..frame.is_never_flagged.len()).filter(|&p| p != STABLE && frame.is_never_flagged[p]);
         let mut learner = Self {
             task,
             frame,
@@ -198,14 +202,29 @@ impl<'l, 'a> Learner<'l, 'a> {
                     self.list_obligations();
                     self.task.report(|| {
                         let (lemmas, moves) = (self.lemmas.len(), self.circuits.len());
-                        format!("round {round}: {lemmas} lemmas tried, event {} of {moves}", index + 1)
+                        format!(
+                            "round {round}: {lemmas} lemmas tried, event {} of {moves}",
+                            index + 1
+                        )
                     });
                 }
             }
             if super::limits::knob("LOG", 0) > 0 {
-                let needed = self.lemmas.values().filter(|l| self.ledger[l.claim].stands && self.ledger[l.claim].is_needed).count();
+                let needed = self
+                    .lemmas
+                    .values()
+                    .filter(|l| self.ledger[l.claim].stands && self.ledger[l.claim].is_needed)
+                    .count();
                 let dead = self.lemmas.values().filter(|l| !self.ledger[l.claim].stands).count();
-                eprintln!("{:.1}s round {round}: {} lemmas, {needed} needed, {dead} dead, effort {}M steps {}k blocks {} {:?}", super::cpu(), self.lemmas.len(), self.solver.solver.effort >> 20, self.stage.runs.steps_taken >> 10, self.stage.runs.samples.end(), self.stats);
+                eprintln!(
+                    "{:.1}s round {round}: {} lemmas, {needed} needed, {dead} dead, effort {}M steps {}k blocks {} {:?}",
+                    super::cpu(),
+                    self.lemmas.len(),
+                    self.solver.solver.effort >> 20,
+                    self.stage.runs.steps_taken >> 10,
+                    self.stage.runs.samples.end(),
+                    self.stats
+                );
             }
             if is_done {
                 break;
@@ -260,8 +279,12 @@ impl<'l, 'a> Learner<'l, 'a> {
         let Shape { any_of, holds } = self.stage.runs.home.shape(test);
         let mut any = values[any_of[0] as usize];
         if any_of.len() > 1 {
-            any = !self.solver.define(&any_of.iter().map(|&v| !values[v as usize]).collect::<Vec<_>>());
-            shortcuts(any, values, &any_of).iter().for_each(|own| self.solver.solver.add_to_state(own));
+            any = !self
+                .solver
+                .define(&any_of.iter().map(|&v| !values[v as usize]).collect::<Vec<_>>());
+            shortcuts(any, values, &any_of)
+                .iter()
+                .for_each(|own| self.solver.solver.add_to_state(own));
         }
         self.tests.insert_full(test.clone(), any.signed(holds)).0
     }
@@ -280,7 +303,8 @@ impl<'l, 'a> Learner<'l, 'a> {
             cube.iter().for_each(|test| self.naming[test.slot].push(place));
             let busy = cube.iter().filter(|test| test.is_busy);
             let counts = &self.stage.runs.samples.busy_counts;
-            if let Some(&Test { slot, ref values, .. }) = busy.min_by_key(|test| counts[test.slot]) {
+            if let Some(&Test { slot, ref values, .. }) = busy.min_by_key(|test| counts[test.slot])
+            {
                 for &value in values {
                     self.anchored.entry(Atom { slot, value }).or_default().push(place);
                 }
@@ -293,12 +317,24 @@ impl<'l, 'a> Learner<'l, 'a> {
     fn heed_runs(&mut self) -> Result<(), Halt> {
         let runs = &self.stage.runs;
         self.task.check_runs(runs)?;
-        for block in std::mem::replace(&mut self.blocks_heeded, runs.samples.end())..runs.samples.end() {
+        for block in
+            std::mem::replace(&mut self.blocks_heeded, runs.samples.end())..runs.samples.end()
+        {
             for entry in &runs.samples.blocks[block as usize].entries {
-                let near = self.anchored.get(&Atom { slot: entry.key as usize, value: entry.value });
-                for (cube, lemma) in near.into_iter().flatten().filter_map(|&at| self.lemmas.get_index(at)) {
+                let near =
+                    self.anchored.get(&Atom { slot: entry.key as usize, value: entry.value });
+                for (cube, lemma) in
+                    near.into_iter().flatten().filter_map(|&at| self.lemmas.get_index(at))
+                {
                     if self.ledger[lemma.claim].stands && runs.samples.block_has(block, cube) {
-                        if super::limits::knob("LOG", 0) > 1 { eprintln!("FALLS {} real={} needed={}", super::words(runs, cube), runs.samples.is_real(block), self.ledger[lemma.claim].is_needed); }
+                        if super::limits::knob("LOG", 0) > 1 {
+                            eprintln!(
+                                "FALLS {} real={} needed={}",
+                                super::words(runs, cube),
+                                runs.samples.is_real(block),
+                                self.ledger[lemma.claim].is_needed
+                            );
+                        }
                         self.ledger.withdraw(lemma.claim);
                     }
                 }
@@ -341,7 +377,9 @@ impl<'l, 'a> Learner<'l, 'a> {
         for id in self.ledger.closure(roots) {
             match self.ledger[id].subject {
                 Subject::Property(index) => proved.properties.push(index),
-                Subject::Lemma(at) => proved.lemmas.extend(self.lemmas.get_index(at).map(|l| l.0.clone())),
+                Subject::Lemma(at) => {
+                    proved.lemmas.extend(self.lemmas.get_index(at).map(|l| l.0.clone()))
+                }
                 Subject::Reaction | Subject::Settled => {}
             }
         }

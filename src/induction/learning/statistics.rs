@@ -45,7 +45,9 @@ impl Statistics {
             return profile;
         }
         let rows = samples.rows(&Test::of(atom), first);
-        if profile.count == 0 && let Some(row) = rows.first() {
+        if profile.count == 0
+            && let Some(row) = rows.first()
+        {
             let others = samples.state(row.first()).into_iter().filter(|other| *other != atom);
             profile.implied = others.map(|other| other.slot).collect();
         }
@@ -60,7 +62,13 @@ impl Statistics {
     }
 
     /// The evidence that a busy atom and another never hold together. None if they do.
-    pub fn apart(&mut self, samples: &Samples, home: &Home, busy: Atom, other: Atom) -> Option<usize> {
+    pub fn apart(
+        &mut self,
+        samples: &Samples,
+        home: &Home,
+        busy: Atom,
+        other: Atom,
+    ) -> Option<usize> {
         let is_busy = other.value != home.state[other.slot];
         let key = if is_busy && other < busy { [other, busy] } else { [busy, other] };
         if self.pairs.get(&key).is_some_and(|pair| pair.is_met) {
@@ -83,7 +91,8 @@ impl Statistics {
 
     /// The slots that have changed in one step with this one, rising.
     pub fn companions(&mut self, runs: &Runs, slot: usize) -> &[usize] {
-        let (known, changes_seen) = (self.companions.entry(slot).or_default(), runs.witnesses.changes_seen(slot));
+        let (known, changes_seen) =
+            (self.companions.entry(slot).or_default(), runs.witnesses.changes_seen(slot));
         if known.changes_seen < changes_seen {
             *known = Companions { changes_seen, slots: runs.witnesses.companions(slot) };
         }
@@ -97,7 +106,8 @@ impl Statistics {
             return true;
         }
         self.companions(runs, atom.slot);
-        let is_companion = |slot: &usize| self.companions[&atom.slot].slots.binary_search(slot).is_ok();
+        let is_companion =
+            |slot: &usize| self.companions[&atom.slot].slots.binary_search(slot).is_ok();
         let alone = self.profiles[&atom].rows.iter().find_map(|row| {
             let mut left = row.word;
             for entry in &runs.samples.blocks[row.block as usize].entries {

@@ -30,7 +30,8 @@ impl Learner<'_, '_> {
         self.solver.open(&self.circuits[index].step);
         // Until the reaction is known to be whole, the rest of the circuit says nothing.
         let due = if due[0] == self.reactions[index] { &due[..1] } else { &due[..] };
-        let mut cores: BTreeMap<ClaimId, Vec<ClaimId>> = due.iter().map(|&id| (id, Vec::new())).collect();
+        let mut cores: BTreeMap<ClaimId, Vec<ClaimId>> =
+            due.iter().map(|&id| (id, Vec::new())).collect();
         let mut has_grown = false;
         for goal in self.goals(index, due) {
             while self.ledger[goal.claim].stands {
@@ -61,18 +62,26 @@ impl Learner<'_, '_> {
     /// A lemma can be broken only if one of its tests comes about. Goals that share that test stand
     /// together, so that the solver works out once what follows from it.
     fn goals(&mut self, index: usize, due: &[ClaimId]) -> Vec<Goal> {
-        let (circuit, solver, home) = (&mut self.circuits[index], &mut self.solver, &self.stage.runs.home);
+        let (circuit, solver, home) =
+            (&mut self.circuits[index], &mut self.solver, &self.stage.runs.home);
         let mut goals = Vec::new();
         for duty in circuit.duties.iter().filter(|duty| due.binary_search(&duty.claim).is_ok()) {
-            let wanted = duty.literals.iter().map(|&l| solver.load(&circuit.step.gates, l)).collect();
-            goals.push(Goal { claim: duty.claim, wanted, literals: duty.literals.clone(), untouched: Vec::new() });
+            let wanted =
+                duty.literals.iter().map(|&l| solver.load(&circuit.step.gates, l)).collect();
+            goals.push(Goal {
+                claim: duty.claim,
+                wanted,
+                literals: duty.literals.clone(),
+                untouched: Vec::new(),
+            });
         }
         let (of_duties, mut afterwards) = (goals.len(), rustc_hash::FxHashMap::default());
         for &claim in due {
             let Subject::Lemma(lemma) = self.ledger[claim].subject else { continue };
             let Some((cube, lemma)) = self.lemmas.get_index(lemma) else { continue };
             let is_stored = circuit.step.is_stored;
-            let (mut later, mut literals, mut untouched) = (Vec::new(), vec![is_stored], Vec::new());
+            let (mut later, mut literals, mut untouched) =
+                (Vec::new(), vec![is_stored], Vec::new());
             for (test, &id) in cube.iter().zip(&lemma.tests) {
                 match *afterwards.entry(id).or_insert_with(|| circuit.later(home, test)) {
                     Some(literal) => {
@@ -89,7 +98,12 @@ impl Learner<'_, '_> {
             for at in (0..cube.len()).filter(|&at| circuit.may_bring_about(&cube[at])) {
                 let mut wanted = vec![is_stored, !self.tests[lemma.tests[at]], later[at]];
                 wanted.extend(later[..at].iter().chain(&later[at + 1..]));
-                goals.push(Goal { claim, wanted, literals: literals.clone(), untouched: untouched.clone() });
+                goals.push(Goal {
+                    claim,
+                    wanted,
+                    literals: literals.clone(),
+                    untouched: untouched.clone(),
+                });
             }
         }
         goals[of_duties..].sort_by_key(|goal| goal.wanted[1]);
@@ -107,7 +121,8 @@ impl Learner<'_, '_> {
         }
         let mut atoms = self.solver.reasons(&step.gates, literals);
         for (test, _) in goal.untouched.iter().filter_map(|&id| self.tests.get_index(id)) {
-            let denied = (0..runs.home.sizes[test.slot] as u32).filter(|&v| test.names(v) != test.is_busy);
+            let denied =
+                (0..runs.home.sizes[test.slot] as u32).filter(|&v| test.names(v) != test.is_busy);
             atoms.extend(denied.map(|value| (Atom { slot: test.slot, value }, false)));
         }
         let (state, needed) = (self.solver.state(), runs.home.cube(atoms));

@@ -52,7 +52,8 @@ impl<'a> Controls<'a> {
             let most = if is_control { TRANSITIONS_A_CONTROL } else { 0 };
             reach(frame, choices[step as usize], most).into_iter().for_each(|s| near[s].push(step));
         }
-        let is_expiry = |&choice: &Choice| matches!(raised(frame, choice), Some(Trigger::Expires(_)));
+        let is_expiry =
+            |&choice: &Choice| matches!(raised(frame, choice), Some(Trigger::Expires(_)));
         Self {
             terrain,
             initiatives,
@@ -101,7 +102,9 @@ impl<'a> Controls<'a> {
         let stage = |step: StepId| {
             let owner = self.owners[step as usize];
             match self.kind(step) {
-                _ if made.iter().any(|g| g.is_held && self.owners[g.step as usize] == owner) => None,
+                _ if made.iter().any(|g| g.is_held && self.owners[g.step as usize] == owner) => {
+                    None
+                }
                 StepKind::Appearance | StepKind::Upset => None,
                 StepKind::Other if self.is_expiry[step as usize] => Some(Settling::Timers),
                 StepKind::Other => Some(Settling::Equipment),
@@ -130,7 +133,8 @@ fn raised(frame: &Frame, choice: Choice) -> Option<Trigger> {
 /// The slots that the first few transitions downstream of a choice read or write.
 fn reach(frame: &Frame, choice: Choice, most: usize) -> IndexSet<usize, FxBuildHasher> {
     let system = frame.system;
-    let (mut slots, mut found) = (IndexSet::default(), IndexSet::<TransitionId, FxBuildHasher>::default());
+    let (mut slots, mut found) =
+        (IndexSet::default(), IndexSet::<TransitionId, FxBuildHasher>::default());
     let (mut events, mut written) = (VecDeque::from_iter(raised(frame, choice)), VecDeque::new());
     if let Some(&Trigger::Becomes { variable, .. }) = events.front() {
         slots.insert(variable);

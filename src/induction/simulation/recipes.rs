@@ -8,9 +8,9 @@ use super::agenda::each_slot;
 use super::gestures::{Controls, Gesture, Settling};
 use super::runs::Runs;
 use super::samples::SampleId;
-use crate::induction::task::Task;
 use crate::induction::limits::{LONGEST_RECIPE, TRIALS_A_CONTROL};
 use crate::induction::states::{Atom, Sparse, value_in};
+use crate::induction::task::Task;
 use crate::induction::terrain::StepKind;
 use crate::kernel::model::{StepId, Stop};
 
@@ -100,7 +100,8 @@ impl Learner<'_, '_> {
     fn try_at_home(&mut self) -> Result<(), Stop> {
         let (home, all) = (self.runs.at_home, self.controls.gestures(&self.controls.initiatives));
         let signals = &self.controls.terrain.signals;
-        let lies: FxHashSet<Atom> = signals.iter().flat_map(|s| &s.paths).flatten().copied().collect();
+        let lies: FxHashSet<Atom> =
+            signals.iter().flat_map(|s| &s.paths).flatten().copied().collect();
         let nothing = Trial { gestures: Vec::new(), state: Sparse::new() };
         let mut loose = self.extend(home, &nothing, &all)?;
         loose.sort_by_key(|trial| trial.state.len());
@@ -151,7 +152,8 @@ impl Learner<'_, '_> {
     fn deepen(&mut self, origin: SampleId, loose: Vec<Trial>) -> Result<(), Stop> {
         let mut loose = VecDeque::from(loose);
         while let Some(trial) = loose.pop_front() {
-            if self.trials_left == 0 || self.is_opened.iter().flatten().all(|&is_opened| is_opened) {
+            if self.trials_left == 0 || self.is_opened.iter().flatten().all(|&is_opened| is_opened)
+            {
                 break;
             } else if trial.gestures.len() < LONGEST_RECIPE {
                 let near = self.controls.near(trial.state.iter().map(|atom| atom.slot));
@@ -165,13 +167,16 @@ impl Learner<'_, '_> {
     fn try_keys(&mut self, origin: SampleId, signal: usize, is_needed: bool) -> Result<(), Stop> {
         for (path, lies) in self.controls.terrain.signals[signal].paths.iter().enumerate() {
             let has_key = |atom: &Atom| self.keys.contains_key(atom) || self.has(&[], *atom);
-            let keys: Vec<Gesture> = lies.iter().filter_map(|lie| self.keys.get(lie)).copied().collect();
-            if self.is_opened[signal][path] || !lies.iter().all(has_key) {
-                continue;
-            } else if keys.is_empty() && !is_needed {
+            let keys: Vec<Gesture> =
+                lies.iter().filter_map(|lie| self.keys.get(lie)).copied().collect();
+            if self.is_opened[signal][path]
+                || !lies.iter().all(has_key)
+                || (keys.is_empty() && !is_needed)
+            {
                 continue;
             }
-            let known = self.of_signal[signal].iter().filter_map(|&r| self.recipes[r].gestures.last());
+            let known =
+                self.of_signal[signal].iter().filter_map(|&r| self.recipes[r].gestures.last());
             let known: Vec<Gesture> = known.copied().collect::<BTreeSet<_>>().into_iter().collect();
             self.runs.begin(origin);
             self.controls.perform(self.runs, &keys, 0);
@@ -190,7 +195,12 @@ impl Learner<'_, '_> {
 
     /// Tries each of some gestures after a trial. Gives those which do something that they do not do
     /// alone, and yet open no signal.
-    fn extend(&mut self, origin: SampleId, after: &Trial, next: &[Gesture]) -> Result<Vec<Trial>, Stop> {
+    fn extend(
+        &mut self,
+        origin: SampleId,
+        after: &Trial,
+        next: &[Gesture],
+    ) -> Result<Vec<Trial>, Stop> {
         self.task.check_runs(self.runs)?;
         self.runs.begin(origin);
         self.controls.perform(self.runs, &after.gestures, 0);

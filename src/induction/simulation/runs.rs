@@ -208,9 +208,7 @@ fn start_up(system: &System, simulator: &mut Simulator) -> Vec<StepId> {
         is_passing[graph] = own.role == Role::Environment
             && own.transitions.iter().all(|transition| transition.from < transition.to);
     }
-    let is_start = |step: &StepId| {
-        matches!(simulator.choices[*step as usize], Choice::Environment(id) if is_passing[id.graph])
-    };
+    let is_start = |step: &StepId| matches!(simulator.choices[*step as usize], Choice::Environment(id) if is_passing[id.graph]);
     let all: Vec<StepId> = (0..simulator.choices.len() as StepId).filter(is_start).collect();
     let mut steps = Vec::new();
     loop {

@@ -154,7 +154,9 @@ impl Samples {
 
     /// For each row, all the samples of its block in which a test holds.
     pub fn words<'s>(&'s self, rows: &'s [Row], test: &'s Test) -> impl Iterator<Item = u64> + 's {
-        rows.iter().zip(self.beside(rows, test.slot)).map(|(row, own)| self.word(row.block, own, test))
+        rows.iter()
+            .zip(self.beside(rows, test.slot))
+            .map(|(row, own)| self.word(row.block, own, test))
     }
 
     /// A row for each block in which each test holds at some time, with the samples in which all
@@ -198,7 +200,8 @@ impl Samples {
     pub fn block_has(&self, block: u32, cube: &[Test]) -> bool {
         let (entries, mut all) = (&self.blocks[block as usize].entries, self.masks[block as usize]);
         cube.iter().all(|test| {
-            let from = &entries[entries.partition_point(|entry| (entry.key as usize) < test.slot)..];
+            let from =
+                &entries[entries.partition_point(|entry| (entry.key as usize) < test.slot)..];
             let own = from.iter().take_while(|entry| entry.key as usize == test.slot).count();
             all &= self.word(block, &from[..own], test);
             all != 0

@@ -8,9 +8,9 @@ use super::recipes::{self, Recipe};
 use super::runs::Runs;
 use super::samples::{Row, SampleId};
 use super::simulator::Taken;
-use crate::induction::task::Task;
 use crate::induction::limits::{IDLE_TRIES_A_STEP, LARGEST_CAST, STEPS_A_SCENE};
 use crate::induction::states::Test;
+use crate::induction::task::Task;
 use crate::induction::terrain::{StepKind, Terrain};
 use crate::kernel::induction::Frame;
 use crate::kernel::model::{Action, Choice, StepId, Stop};
@@ -238,9 +238,11 @@ impl<'a> Stage<'a> {
         let mut weight = |weights: &[f32]| weights[self.runs.random.usize(..weights.len())];
         let (usual, rare) = ([0.05, 0.5, 1.0, 1.0, 4.0], [0.0, 0.0, 0.2, 1.0]);
         // In the order of `Pace`.
-        let paces = [weight(&usual), weight(&usual), weight(&usual), weight(&usual), weight(&rare), 2.0];
+        let paces =
+            [weight(&usual), weight(&usual), weight(&usual), weight(&usual), weight(&rare), 2.0];
         // Some graphs lag throughout the scene: one train, one point.
-        let (lagging, mut options, mut refused) = (self.runs.random.usize(..), Vec::new(), Vec::new());
+        let (lagging, mut options, mut refused) =
+            (self.runs.random.usize(..), Vec::new(), Vec::new());
         let (mut taken, mut idle) = (0, 0);
         self.runs.record(cast);
         while taken < length && idle < IDLE_TRIES_A_STEP * length {

@@ -83,7 +83,8 @@ impl<'a> Simulator<'a> {
     pub fn new(frame: &'a Frame<'a>, choices: &'a [Choice], home: &[u32]) -> Self {
         let system = frame.system;
         let mut leaving = vec![Vec::new(); system.graphs.len()];
-        for (graph, own) in system.graphs.iter().enumerate().filter(|g| g.1.role == Role::Observer) {
+        for (graph, own) in system.graphs.iter().enumerate().filter(|g| g.1.role == Role::Observer)
+        {
             leaving[graph] = vec![Vec::new(); own.places.len()];
             for (index, transition) in own.transitions.iter().enumerate() {
                 leaving[graph][transition.from as usize].push(TransitionId { graph, index });
@@ -288,7 +289,8 @@ impl<'a> Simulator<'a> {
         let of_event = self.event.and_then(|event| frame.event_readers.get(&event));
         let readers = self.written.iter().map(|&slot| &frame.slot_readers[slot]).chain(of_event);
         let due = readers.flat_map(|of| &of.properties).chain(&self.restless.properties);
-        due.filter(|&&index| !self.is_retired[index]).for_each(|&index| self.properties.push(index));
+        due.filter(|&&index| !self.is_retired[index])
+            .for_each(|&index| self.properties.push(index));
         let due: Vec<usize> = std::iter::from_fn(|| self.properties.pop()).collect();
         self.flagged = due.iter().copied().filter(|&index| self.is_flagged(index)).collect();
         due

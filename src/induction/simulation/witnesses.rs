@@ -60,7 +60,10 @@ impl Witnesses {
         }
         if is_new {
             self.of_move[of].push(Witness { state: simulator.sparse_before(), choice });
-            simulator.left.iter().for_each(|atom| self.changes_of[atom.slot].push(self.changes.len()));
+            simulator
+                .left
+                .iter()
+                .for_each(|atom| self.changes_of[atom.slot].push(self.changes.len()));
             self.changes.push(simulator.left.iter().map(|atom| atom.slot).collect());
         }
     }

@@ -15,7 +15,8 @@ impl Solver {
             if self.layers[tier as usize].watches[lost.0 as usize].is_empty() {
                 continue;
             }
-            let mut watches = std::mem::take(&mut self.layers[tier as usize].watches[lost.0 as usize]);
+            let mut watches =
+                std::mem::take(&mut self.layers[tier as usize].watches[lost.0 as usize]);
             let mut conflict = None;
             watches.retain_mut(|watch| {
                 self.holds(watch.blocker)
@@ -49,7 +50,8 @@ impl Solver {
             if is_true[watch.blocker.0 as usize] {
                 return true;
             }
-            if let Some(open) = literals[2..].iter().position(|&each| !is_true[(!each).0 as usize]) {
+            if let Some(open) = literals[2..].iter().position(|&each| !is_true[(!each).0 as usize])
+            {
                 literals.swap(1, open + 2);
                 let watched = literals[1];
                 layer.watches[watched.0 as usize].push(*watch);

@@ -155,15 +155,18 @@ impl<'a> StepSolver<'a> {
                 continue;
             }
             match gates.parts(literal.node()) {
-                [] => reasons
-                    .extend(atom(literal).map(|atom| (atom, true)).or(atom(!literal).zip(Some(false)))),
+                [] => reasons.extend(
+                    atom(literal).map(|atom| (atom, true)).or(atom(!literal).zip(Some(false))),
+                ),
                 parts if !literal.is_negated() => open.extend(parts),
                 parts => {
                     // What is so at home says least about the state.
                     let is_usual = |each| self.known(each).is_some_and(|k| self.solver.is_usual(k));
                     let denied = parts.iter().map(|&part| !part).filter(|&each| self.holds(each));
                     open.extend(
-                        denied.min_by_key(|each| (!seen.contains(each), !is_usual(*each), each.node())),
+                        denied.min_by_key(|each| {
+                            (!seen.contains(each), !is_usual(*each), each.node())
+                        }),
                     );
                 }
             }

@@ -8,7 +8,10 @@ fn is_true(literal: Literal, assignment: u32) -> bool {
     ((assignment << 1 | 1) >> literal.node() & 1 == 1) != literal.is_negated()
 }
 
-fn has_answer<'c>(clauses: impl Iterator<Item = &'c Vec<Literal>> + Clone, all: &[Literal]) -> bool {
+fn has_answer<'c>(
+    clauses: impl Iterator<Item = &'c Vec<Literal>> + Clone,
+    all: &[Literal],
+) -> bool {
     (0..1 << VARIABLES).any(|assignment| {
         all.iter().all(|&literal| is_true(literal, assignment))
             && clauses.clone().all(|clause| clause.iter().any(|&each| is_true(each, assignment)))

@@ -51,7 +51,9 @@ fn claims_of(system: &System, state: &[u32], random: &mut Rng) -> Claims {
     let slots: Vec<usize> = (0..12).map(|_| random.usize(..sizes.len())).collect();
     let mut facts: Vec<_> =
         slots.into_iter().map(|slot| Fact::Is(slot, random.u32(..sizes[slot] as u32))).collect();
-    let mut some = |end: usize| (0..random.usize(1..4)).map(|_| (random.usize(..end), random.bool())).collect();
+    let mut some = |end: usize| {
+        (0..random.usize(1..4)).map(|_| (random.usize(..end), random.bool())).collect()
+    };
     facts.extend((12..16).map(|end| Fact::All(some(end))).collect::<Vec<_>>());
     let lemmas = (0..12).map(|_| some(16)).collect();
     let observers = (0..system.graphs.len()).filter(|&g| system.graphs[g].role == Role::Observer);
@@ -104,7 +106,8 @@ impl Trial<'_> {
         let (changes, gates) = (step.changes(), &step.gates);
         assert_eq!(truth.of(gates, step.taken[self.choice]), self.plain.is_some(), "{about}");
         let Some(plain) = &self.plain else { return };
-        let failed = step.goals.iter().filter(|goal| truth.all(gates, goal.literals.iter().copied()));
+        let failed =
+            step.goals.iter().filter(|goal| truth.all(gates, goal.literals.iter().copied()));
         let failed: Vec<Duty> = failed.map(|goal| goal.duty).collect();
         assert_eq!(failed.contains(&Duty::NothingElseFires), is_withheld, "{about}");
         if is_withheld {
@@ -112,7 +115,11 @@ impl Trial<'_> {
             return;
         }
         assert!(!plain.flagged.contains(&STABLE), "{about}");
-        assert_eq!(failed, Vec::from_iter(plain.flagged.iter().map(|&p| Duty::Property(p))), "{about}");
+        assert_eq!(
+            failed,
+            Vec::from_iter(plain.flagged.iter().map(|&p| Duty::Property(p))),
+            "{about}"
+        );
         let is_cut_off = plain.flagged.iter().any(|&property| frame.cuts_off(property));
         assert_eq!(truth.of(gates, step.is_stored), !is_cut_off, "{about}");
         for (values, &value) in frame.values.iter().zip(&plain.target) {
@@ -151,14 +158,20 @@ fn the_encoded_step_is_the_interpreters() {
             let frame = &Frame::new(system, &claims, encoding).unwrap();
             for chosen in &frame.moves {
                 for (choice, &(id, _)) in chosen.choices.iter().enumerate() {
-                    let (plain, about) = (interpreter.step(&state, id), format!("seed {seed}, step {id}"));
-                    Trial { frame, state: &state, chosen, choice, plain, about }.run(&mut random, &mut tally);
+                    let (plain, about) =
+                        (interpreter.step(&state, id), format!("seed {seed}, step {id}"));
+                    Trial { frame, state: &state, chosen, choice, plain, about }
+                        .run(&mut random, &mut tally);
                 }
             }
-            let onward: Vec<_> = interpreter.steps(&state).filter(|(_, step)| step.stored).collect();
+            let onward: Vec<_> =
+                interpreter.steps(&state).filter(|(_, step)| step.stored).collect();
             state = random.choice(onward).map_or(state, |(_, step)| step.target);
         }
     }
     let Tally { steps, lemmas_broken, unsettled, omissions_noticed } = tally;
-    assert!(steps > 3_000 && lemmas_broken > 300 && unsettled > 30 && omissions_noticed > 30, "{tally:?}");
+    assert!(
+        steps > 3_000 && lemmas_broken > 300 && unsettled > 30 && omissions_noticed > 30,
+        "{tally:?}"
+    );
 }

@@ -30,7 +30,8 @@ fn induction_never_contradicts_the_explorer() {
             let has_trace =
                 (ours.result == Judgement::Holds) == (ours.kind == PropertyKind::Reachable);
             assert_eq!(ours.trace.is_some(), has_trace && ours.result != Judgement::Unknown);
-            beyond_an_accident += usize::from(is_known && !has_trace && found.verdict() == Verdict::Unsafe);
+            beyond_an_accident +=
+                usize::from(is_known && !has_trace && found.verdict() == Verdict::Unsafe);
         }
     }
     assert!(decided.iter().all(|&count| count >= 10), "{decided:?}");

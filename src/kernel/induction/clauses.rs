@@ -72,7 +72,8 @@ impl Clauses {
         search: impl FnOnce(&mut Self) -> Option<T>,
     ) -> Option<T> {
         let before = self.forced.len();
-        let found = if !self.is_contradictory && self.force(literals) { search(self) } else { None };
+        let found =
+            if !self.is_contradictory && self.force(literals) { search(self) } else { None };
         self.retract(before);
         found
     }

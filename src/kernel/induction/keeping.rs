@@ -31,7 +31,8 @@ impl StepCircuit<'_> {
         let mut due: BTreeSet<usize> =
             changes.0.keys().flat_map(|&node| &frame.users[node].gates).copied().collect();
         while let Some(node) = due.pop_first() {
-            let new = self.gates.all(frame.gates.parts(node).iter().map(|&part| changes.later(part)));
+            let new =
+                self.gates.all(frame.gates.parts(node).iter().map(|&part| changes.later(part)));
             changes.0.insert(node, new);
             due.extend(&frame.users[node].gates);
         }

@@ -4,8 +4,8 @@ use super::{Encoding, InductiveProof};
 use crate::kernel::flaw::Flaw;
 use crate::kernel::interpreter::{FunctionalInterpreter, Moment, Step};
 use crate::kernel::model::{
-    Claim, Counts, Judgement, Outcome, Property, PropertyKind, PropertyResult, STABLE, Stop, System,
-    Trace,
+    Claim, Counts, Judgement, Outcome, Property, PropertyKind, PropertyResult, STABLE, Stop,
+    System, Trace,
 };
 
 /// With more steps than this in all, only the failures have their traces listed beside their results.
@@ -22,9 +22,7 @@ pub fn replay(system: &System, proof: &InductiveProof, encoding: Encoding) -> Re
     let mut shown = vec![Vec::new(); proof.runs.len() + 1];
     for &(index, node) in &proof.shown {
         let found = shown.get_mut(node).zip(system.properties.get(index));
-        found
-            .map(|(list, property)| list.push(property))
-            .ok_or(Flaw::NoSuchRun)?;
+        found.map(|(list, property)| list.push(property)).ok_or(Flaw::NoSuchRun)?;
     }
     let mut last_child = vec![0; shown.len()];
     for (index, &(parent, _)) in proof.runs.iter().enumerate() {

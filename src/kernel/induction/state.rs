@@ -185,7 +185,11 @@ impl<'a> Frame<'a> {
         frame.add_lemmas(claims).ok_or("a lemma speaks of something that the nets do not have")?;
         frame.users = vec![Default::default(); frame.gates.end()];
         for node in 1..frame.gates.end() {
-            frame.gates.parts(node).iter().for_each(|part| frame.users[part.node()].gates.push(node));
+            frame
+                .gates
+                .parts(node)
+                .iter()
+                .for_each(|part| frame.users[part.node()].gates.push(node));
         }
         for (index, (_, literals)) in frame.invariants.iter().enumerate() {
             literals.iter().for_each(|literal| frame.users[literal.node()].invariants.push(index));

@@ -327,13 +327,10 @@ impl<'a> Builder<'a> {
     fn equip(&mut self, statement: &'a Statement, line: &Line) -> Built {
         match statement {
             Statement::Station(name) => self.layout.name.clone_from(name),
-            Statement::StoppingTime(time) => {
-                if self.layout.stopping_time.replace(*time).is_some() {
-                    return Err(
-                        Diagnostic::error("the stopping time is given twice").at(line.at(""))
-                    );
-                }
+            Statement::StoppingTime(_) if self.layout.stopping_time.is_some() => {
+                return fault("the stopping time is given twice".to_owned(), line.at(""));
             }
+            Statement::StoppingTime(time) => self.layout.stopping_time = Some(*time),
             Statement::Couple { points, name } => self.couple(points, name.as_deref(), line)?,
             Statement::Signal { name, kind, from, to } => {
                 let section = self.section(from, line)?;

@@ -34,7 +34,9 @@ fn the_first_version_of_the_format_opens() {
 #[test]
 fn bound_logic_survives_faults_of_equipment() {
     for how in BOTH_METHODS {
-        Copy::of(BOUND).run("prove", &[how, &["--detection-loss", "--track-failure"]].concat()).exits(0);
+        Copy::of(BOUND)
+            .run("prove", &[how, &["--detection-loss", "--track-failure"]].concat())
+            .exits(0);
     }
 }
 
@@ -53,11 +55,18 @@ fn each_cut_contact_is_found_through_the_binding() {
 
 #[test]
 fn an_exact_line_turns_one_polarity() {
-    let turned = |text: String| text.replace("BC_TPR = up", "BC_TPR = gone").replace("BC_TPR = down", "BC_TPR = up").replace("= gone", "= down");
+    let turned = |text: String| {
+        text.replace("BC_TPR = up", "BC_TPR = gone")
+            .replace("BC_TPR = down", "BC_TPR = up")
+            .replace("= gone", "= down")
+    };
     let station = Copy::of(BOUND);
     station.0.write("s/supplier.fpn", turned(station.0.read("s/supplier.fpn")));
     assert_ne!(station.run("prove", &[]).code, 0);
-    station.edit("binding.txt", "\nsignal", "\nsection BC occupied: BC_TPR = up\nsignal").run("prove", &[]).exits(0);
+    station
+        .edit("binding.txt", "\nsignal", "\nsection BC occupied: BC_TPR = up\nsignal")
+        .run("prove", &[])
+        .exits(0);
 }
 
 #[test]
@@ -72,7 +81,9 @@ fn check_lists_what_is_unbound_with_near_names() {
         .says("did you mean `S1_HR`?")
         .says("nothing is bound to the output `21_NWR`");
     let misspelt = Copy::of(BOUND);
-    misspelt.0.write("s/supplier.fpn", misspelt.0.read("s/supplier.fpn").replace("AA_TPR", "AA_TRP"));
+    misspelt
+        .0
+        .write("s/supplier.fpn", misspelt.0.read("s/supplier.fpn").replace("AA_TPR", "AA_TRP"));
     misspelt.run("check", &[]).says("no variable `AA_TPR`").says("AA_TRP").says("binding.txt:2");
     assert_ne!(misspelt.run("prove", &[]).code, 0);
 }
@@ -82,8 +93,14 @@ fn what_is_left_over_in_the_logic_stops_safe_where_it_could_hide_an_accident() {
     bound("ignore *_lamp", "").run("prove", &[]).exits(4).says("may work a signal").says("S1_lamp");
     let aspects = || logic("S1_HR   : down | up", "S1_HR : down | up | flashing");
     aspects().run("prove", &[]).exits(4).says("the values down, flashing of S1_HR");
-    aspects().edit("binding.txt", "proceed: {signal}_HR = up", "stop: {signal}_HR = down").run("prove", &[]).exits(0);
-    bound("route {route} request", "# ").run("prove", &[]).exits(4).says("whether asking for route 1B sets that route");
+    aspects()
+        .edit("binding.txt", "proceed: {signal}_HR = up", "stop: {signal}_HR = down")
+        .run("prove", &[])
+        .exits(0);
+    bound("route {route} request", "# ")
+        .run("prove", &[])
+        .exits(4)
+        .says("whether asking for route 1B sets that route");
 }
 
 /// With its reverse call misspelt, the normal one must not be taken for a single wire.
@@ -109,19 +126,28 @@ fn a_faulty_binding_is_refused_at_its_line() {
         ("section {s} free: {s}_TPR = down", "two lines bind section AA"),
         ("section A{a}{b} free: AA_TPR = up", "one placeholder"),
         ("section A{a} free: {b}_TPR = up", "unknown placeholder"),
-        ("signal S1 proceed: S1_HR = up and AB_TPR = up", "may read only what the logic itself sets"),
+        (
+            "signal S1 proceed: S1_HR = up and AB_TPR = up",
+            "may read only what the logic itself sets",
+        ),
         ("signal S1 proceed: (S1_HR = up", "expected `)`"),
         ("signal S1 at-sight: true", "does not apply to signal S1"),
         ("signal S1 release: S1_TJ", "no timer `S1_TJ`"),
         ("point P21 detected reverse: 21_NKR = up", "by the same value"),
-        ("point P21 detected reverse: 21_NKR = down", "exactly one value for a point that is not detected"),
+        (
+            "point P21 detected reverse: 21_NKR = down",
+            "exactly one value for a point that is not detected",
+        ),
         ("route 1A request: \"push.S1", "never closed"),
     ] {
         let ran = bound("ignore *_lamp", &format!("ignore *_lamp\n{line}")).run("prove", &[]);
         assert!(ran.code == 2 && ran.stderr.contains(cause), "{line}\n{}", ran.stderr);
         assert!(ran.stderr.contains("binding.txt:"), "{line}\n{}", ran.stderr);
     }
-    bound("ignore", "section AC free: AB_TPR = up\nignore").run("prove", &[]).exits(2).says("bound to both AB and AC");
+    bound("ignore", "section AC free: AB_TPR = up\nignore")
+        .run("prove", &[])
+        .exits(2)
+        .says("bound to both AB and AC");
     bound("binding 1", "binding 2").run("prove", &[]).exits(2).says("this release reads version 1");
     let deep = format!("signal S1 proceed: {}\nignore", "(".repeat(100_000));
     bound("ignore", &deep).run("check", &[]).exits(2).says("nested at most");
@@ -134,11 +160,19 @@ fn a_faulty_binding_is_refused_at_its_line() {
 fn the_logic_may_use_the_railways_own_names() {
     for how in BOTH_METHODS {
         let station = Copy::of(BOUND);
-        let text = station.0.read("s/supplier.fpn").replace("S1_RLR", "Driver.S1").replace("Panel", "Machine.P21");
+        let text = station
+            .0
+            .read("s/supplier.fpn")
+            .replace("S1_RLR", "Driver.S1")
+            .replace("Panel", "Machine.P21");
         let more = "indicator Train1 : no | yes\nindicator Occupant.AB : no | yes\ngeneric lies(P) { true }\n";
         station.0.write("s/supplier.fpn", text + more);
         let lit = "Driver.S1 at A.clear or Driver.S1 at B.clear";
-        let station = station.edit("binding.txt", "{signal}_HR = up", lit).edit("binding.txt", "*_lamp", "S1_*");
+        let station = station.edit("binding.txt", "{signal}_HR = up", lit).edit(
+            "binding.txt",
+            "*_lamp",
+            "S1_*",
+        );
         station.run("prove", &[how, &["--certificate", "c"]].concat()).exits(0);
         station.0.verify(&["c"]).exits(0);
         station.edit("supplier.fpn", "if 21_RKR = up and AB", "if AB").run("prove", how).exits(1);

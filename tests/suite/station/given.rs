@@ -68,9 +68,13 @@ fn with_no_table_a_train_is_held_to_the_lie_of_the_points_and_the_result_says_so
 
 #[test]
 fn a_point_that_swings_before_an_open_signal_is_unsafe_under_any_name() {
-    let key = "}\nmessage key\ngraph Key : ready  ready -> ready on key if J = free do P := reverse end";
+    let key =
+        "}\nmessage key\ngraph Key : ready  ready -> ready on key if J = free do P := reverse end";
     for graph in ["Way.", "Route."] {
-        fork().nets("  end\n}", &format!("  end\n{key}")).nets("Way.", graph).ends_in(1, "derailment.moving.P");
+        fork()
+            .nets("  end\n}", &format!("  end\n{key}"))
+            .nets("Way.", graph)
+            .ends_in(1, "derailment.moving.P");
     }
 }
 
@@ -78,7 +82,10 @@ fn a_point_that_swings_before_an_open_signal_is_unsafe_under_any_name() {
 fn a_wrong_point_does_not_redefine_a_route_of_the_table() {
     fork().signed(FORK_TABLE).ends_in(0, "held to the table");
     for graph in ["Way.", "Route."] {
-        let swapped = fork().nets("Way.", graph).nets("[[Up, normal, Down], [Down, reverse, Up]]", "[[Up, reverse, Down], [Down, normal, Up]]");
+        let swapped = fork().nets("Way.", graph).nets(
+            "[[Up, normal, Down], [Down, reverse, Up]]",
+            "[[Up, reverse, Down], [Down, normal, Up]]",
+        );
         swapped.signed(FORK_TABLE).ends_in(1, "is sent off route");
     }
 }
@@ -87,20 +94,25 @@ fn a_wrong_point_does_not_redefine_a_route_of_the_table() {
 fn a_way_or_a_signal_that_the_table_lacks_is_not_safe() {
     let one_row = FORK_TABLE.replace("Down,S,Down,,P,J Down,\n", "");
     fork().signed(&one_row).ends_in(1, "off_route.Up");
-    let layout = FORK.replace("exit Up Down", "line Up Far\nexit Far Down\nsignal Z from Up to Far");
+    let layout =
+        FORK.replace("exit Up Down", "line Up Far\nexit Far Down\nsignal Z from Up to Far");
     let starter = "input Far : free | occupied\noutput Z : closed | open
         graph Starter : off | lit
           off -> lit if Far = free do Z := open
           lit -> off if Far = occupied do Z := closed
         end";
-    station(&layout, &format!("{FORK_NETS}\n{starter}")).signed(FORK_TABLE).ends_in(4, "rule.no_route.Z");
+    station(&layout, &format!("{FORK_NETS}\n{starter}"))
+        .signed(FORK_TABLE)
+        .ends_in(4, "rule.no_route.Z");
 }
 
 #[test]
 fn given_logic_is_held_to_each_cell_of_the_table() {
     let blind = || fork().nets("and Up = free and Down = free", "and $R = free");
     blind().signed(FORK_TABLE).ends_in(0, "safe");
-    blind().signed(&FORK_TABLE.replace("J Up,", "J Up Down*,")).ends_in(4, "rule.track_proved.Up.Down");
+    blind()
+        .signed(&FORK_TABLE.replace("J Up,", "J Up Down*,"))
+        .ends_in(4, "rule.track_proved.Up.Down");
 }
 
 #[test]
@@ -112,7 +124,11 @@ fn ssi_data_is_held_to_a_table_under_other_route_names() {
 
 #[test]
 fn a_point_that_is_never_detected_is_not_safe() {
-    let undetected = || fork().nets("input P.detected : normal | reverse | none", "").nets(" if P.detected = $Lie", "");
+    let undetected = || {
+        fork()
+            .nets("input P.detected : normal | reverse | none", "")
+            .nets(" if P.detected = $Lie", "")
+    };
     undetected().ends_in(1, "derailment.moving.P");
     let never_called = undetected().nets(" do P := $Lie", "");
     never_called.ends_in(4, "the blades of P, which the nets never detect");
@@ -120,11 +136,15 @@ fn a_point_that_is_never_detected_is_not_safe() {
 
 #[test]
 fn a_point_in_mid_travel_is_detected_neither_way_and_can_be_called_back() {
-    let gives_up = || fork().nets("    open -> entered", "    set -> idle on cancel.$R\n    open -> entered");
+    let gives_up =
+        || fork().nets("    open -> entered", "    set -> idle on cancel.$R\n    open -> entered");
     gives_up().ends_in(0, "may be called back half way");
     let memory = "graph Last : normal | reverse
         normal -> reverse on P.detected = reverse  reverse -> normal on P.detected = normal end\nfor T in";
-    gives_up().nets("if P.detected = $Lie", "if Last at $Lie").nets("for T in", memory).ends_in(1, "derailment.moving.P");
+    gives_up()
+        .nets("if P.detected = $Lie", "if Last at $Lie")
+        .nets("for T in", memory)
+        .ends_in(1, "derailment.moving.P");
 }
 
 #[test]
@@ -132,27 +152,43 @@ fn the_ends_of_a_crossover_move_one_by_one() {
     let layout = "layout 1\npoint P in J stem In normal Up reverse K\npoint Q in K stem Down normal buffer reverse J
         couple P Q\nentry In\nexit Up Down\nsignal S from In to J\n";
     let crossover = || {
-        let nets = station(layout, FORK_NETS).nets("[In, J,", "[In, J, K,").nets("and J = free", "and J = free and K = free");
+        let nets = station(layout, FORK_NETS)
+            .nets("[In, J,", "[In, J, K,")
+            .nets("and J = free", "and J = free and K = free");
         nets.nets("entered -> idle on J = free", "entered -> idle if J = free and K = free")
     };
     crossover().ends_in(0, "made only when every end lies right: P.");
-    let each_end = || crossover().nets("output S", "input Q.detected : normal | reverse | none\noutput S");
+    let each_end =
+        || crossover().nets("output S", "input Q.detected : normal | reverse | none\noutput S");
     each_end().ends_in(1, "derailment.moving.Q");
-    each_end().nets("if P.detected = $Lie", "if P.detected = $Lie and Q.detected = $Lie").ends_in(0, "safe");
-    crossover().nets("output S", "input Q_lies : normal | reverse | none\noutput S").ends_in(4, "may detect one end");
+    each_end()
+        .nets("if P.detected = $Lie", "if P.detected = $Lie and Q.detected = $Lie")
+        .ends_in(0, "safe");
+    crossover()
+        .nets("output S", "input Q_lies : normal | reverse | none\noutput S")
+        .ends_in(4, "may detect one end");
 }
 
 #[test]
 fn a_timer_counts_by_its_length_once_the_stopping_time_is_stated() {
-    let renamed = |time: &str| fork().nets("release.", "T.").edit("layout.txt", "entry", &format!("{time}\nentry"));
+    let renamed = |time: &str| {
+        fork().nets("release.", "T.").edit("layout.txt", "entry", &format!("{time}\nentry"))
+    };
     renamed("").ends_in(1, "one of these timers has run: T.Up, T.Down. To count them");
     renamed("stopping-time 120 s").ends_in(0, "within 120 s");
     renamed("stopping-time 121 s").ends_in(1, "shorter than the stopping time");
-    fork().edit("layout.txt", "entry", "stopping-time 121 s\nentry").ends_in(1, "derailment.moving.P");
+    fork()
+        .edit("layout.txt", "entry", "stopping-time 121 s\nentry")
+        .ends_in(1, "derailment.moving.P");
     let bound = renamed("");
     bound.0.write("s/binding.txt", "binding 1\nsignal S release: T.Up, T.Down\n");
     bound.ends_in(0, "The shortest is 120 s");
-    for bad in ["stopping-time 0 s", "stopping-time 90", "stopping-time soon", "stopping-time 9 s\nstopping-time 9 s"] {
+    for bad in [
+        "stopping-time 0 s",
+        "stopping-time 90",
+        "stopping-time soon",
+        "stopping-time 9 s\nstopping-time 9 s",
+    ] {
         renamed(bad).run("check", &[]).exits(2).says("layout.txt:");
     }
 }
@@ -161,12 +197,19 @@ fn a_timer_counts_by_its_length_once_the_stopping_time_is_stated() {
 #[test]
 fn a_timer_that_is_started_again_in_the_closing_reaction_has_restarted() {
     let early = || {
-        let nets = fork().nets("do S := open", "do S := open, start release.$R").nets("S := closed, start release.$R", "S := closed");
-        nets.nets("    entered -> idle", "    open -> open on release.$R expires do start release.$R\n    entered -> idle")
+        let nets = fork()
+            .nets("do S := open", "do S := open, start release.$R")
+            .nets("S := closed, start release.$R", "S := closed");
+        nets.nets(
+            "    entered -> idle",
+            "    open -> open on release.$R expires do start release.$R\n    entered -> idle",
+        )
     };
     early().ends_in(1, "derailment.moving.P");
     for restart in ["stop release.$R, start release.$R", "start release.$R"] {
-        let elsewhere = format!("  end\n  graph Clock.$R : ready  ready -> ready on S = closed if Way.$R at timing do {restart} end\n}}");
+        let elsewhere = format!(
+            "  end\n  graph Clock.$R : ready  ready -> ready on S = closed if Way.$R at timing do {restart} end\n}}"
+        );
         early().nets("  end\n}", &elsewhere).ends_in(0, "safe");
     }
 }
@@ -176,14 +219,22 @@ fn each_principle_names_its_signal_and_its_track_or_point() {
     let one_train = |station: Copy, options: &[&str], rule: &str| {
         let ran = station.run("prove", &[options, &["--trains", "1", "--json"]].concat()).json();
         let mut properties = ran["properties"].as_array().unwrap().iter();
-        assert!(properties.any(|own| own["name"] == rule && own["result"] == "fails"), "{rule} holds");
+        assert!(
+            properties.any(|own| own["name"] == rule && own["result"] == "fails"),
+            "{rule} holds"
+        );
     };
     one_train(fork(), &["--track-failure"], "rule.track_proved.S.Down");
     one_train(fork(), &["--detection-loss"], "rule.point_proved.S.P");
-    one_train(fork().nets("on J = occupied do S := closed", "on In = free do S := closed"), &[], "rule.signal_replaced.S.J");
+    one_train(
+        fork().nets("on J = occupied do S := closed", "on In = free do S := closed"),
+        &[],
+        "rule.signal_replaced.S.J",
+    );
     let key = "  end\n}\nmessage key\ngraph Key : ready  ready -> ready on key if In = free and J = free do P := reverse, S := closed end";
     one_train(fork().nets("  end\n}", key), &[], "rule.point_locked.S.P");
-    let layout = "layout 1\nline A B C\nentry A\nexit A C\nsignal S from A to B\nsignal Z from C to B\n";
+    let layout =
+        "layout 1\nline A B C\nentry A\nexit A C\nsignal S from A to B\nsignal Z from C to B\n";
     let both = "for T in [A, B, C] { input $T : free | occupied }
         for X in [S, Z] { output $X : closed | open  message go.$X
           graph Lamp.$X : ready  ready -> ready on go.$X if B = free and C = free do $X := open
@@ -193,7 +244,10 @@ fn each_principle_names_its_signal_and_its_track_or_point() {
 
 #[test]
 fn a_copy_of_an_earlier_library_gives_way_to_the_present_one() {
-    let earlier = std::fs::read_to_string(crate::support::project("src/prove/first_edition/library/equipment.props")).unwrap();
+    let earlier = std::fs::read_to_string(crate::support::project(
+        "src/prove/first_edition/library/equipment.props",
+    ))
+    .unwrap();
     let station = fork();
     station.0.write("s/library/equipment.props", format!("# Ours.\n{earlier}"));
     let station = station.ends_in(0, "may be called back half way");

@@ -40,15 +40,19 @@ fn pieces(text: &str) -> Vec<&str> {
 
 fn scrambled(nets: &str, random: &mut Rng) -> String {
     let pieces = pieces(nets);
-    let words: Vec<&str> = pieces.iter().copied().filter(|piece| !piece.trim().is_empty()).collect();
-    let declared = words.windows(2).filter(|pair| ["graph", "indicator", "event"].contains(&pair[0]));
-    let names: HashMap<&str, String> = declared.map(|pair| (pair[1], format!("x{}", random.u64(..)))).collect();
+    let words: Vec<&str> =
+        pieces.iter().copied().filter(|piece| !piece.trim().is_empty()).collect();
+    let declared =
+        words.windows(2).filter(|pair| ["graph", "indicator", "event"].contains(&pair[0]));
+    let names: HashMap<&str, String> =
+        declared.map(|pair| (pair[1], format!("x{}", random.u64(..)))).collect();
     assert!(names.keys().any(|name| name.contains("Route.")));
     pieces.into_iter().map(|piece| names.get(piece).map_or(piece, String::as_str)).collect()
 }
 
 fn without_one_name(table: &str, random: &mut Rng) -> String {
-    let mut rows: Vec<Vec<String>> = table.lines().map(|row| row.split(',').map(str::to_owned).collect()).collect();
+    let mut rows: Vec<Vec<String>> =
+        table.lines().map(|row| row.split(',').map(str::to_owned).collect()).collect();
     loop {
         let (row, column) = (random.usize(1..rows.len()), random.usize(3..7));
         let mut names: Vec<&str> = rows[row][column].split_whitespace().collect();
@@ -91,7 +95,12 @@ fn renamed_nets_have_an_accident_exactly_when_their_table_has() {
         station.0.write("s/control-table.csv", sound).write("s/logic.fpn", nets);
         let of_nets = station.run("prove", options);
         assert!([0, 1, 4].contains(&of_nets.code), "seed {seed}: {}", of_nets.stderr);
-        assert_eq!(of_table == 1, of_nets.code == 1, "seed {seed}, {options:?}:\n{table}{}", of_nets.stdout);
+        assert_eq!(
+            of_table == 1,
+            of_nets.code == 1,
+            "seed {seed}, {options:?}:\n{table}{}",
+            of_nets.stdout
+        );
         assert!(seed >= 4 || of_table == of_nets.code, "seed {seed}: {}", of_nets.stdout);
         found[usize::from(of_table == 1)] += 1;
     }
