@@ -23,9 +23,6 @@
 //! # }
 //! ```
 
-// The rings also hold a little that only the prover calls.
-#![cfg_attr(not(feature = "prover"), allow(dead_code, unused_imports))]
-
 // Each module imports only from those above it. The first five are the trusted code.
 mod kernel;
 

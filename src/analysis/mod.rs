@@ -11,6 +11,7 @@ mod progress;
 pub mod route_table;
 pub mod simulation;
 pub mod temporal;
+pub mod train_numbers;
 pub mod vocabulary;
 mod wording;
 

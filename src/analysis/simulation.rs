@@ -1,5 +1,6 @@
 //! Nets driven one step at a time on the plain interpreter, with a clock for their timers.
 
+use super::train_numbers::TrainNumbers;
 use super::vocabulary::Vocabulary;
 use crate::kernel::interpreter::{Interpreter, Moment, Step};
 use crate::kernel::model::{Action, Choice, Condition, Model, StepId, System, Trigger};
@@ -26,6 +27,8 @@ pub struct Taken {
     pub at: u64,
     /// When each timer runs out, if it runs.
     pub deadlines: Vec<Option<u64>>,
+    /// As they were before the step.
+    pub trains: TrainNumbers,
 }
 
 /// Why a line was not followed.
@@ -79,7 +82,12 @@ impl<'a> Simulation<'a> {
                 }
             }
         }
-        self.taken.push(Taken { id, step, at: self.clock, deadlines });
+        let mut trains = self.taken.last().map(|last| last.trains.clone()).unwrap_or_default();
+        let moved = self.taken.last().and_then(|last| last.step.fired.first());
+        if let Some((system, &moved)) = self.model.system().zip(moved) {
+            trains.follow(system, moved);
+        }
+        self.taken.push(Taken { id, step, at: self.clock, deadlines, trains });
     }
 
     /// Takes back the last step, if there is one.

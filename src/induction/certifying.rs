@@ -1,32 +1,46 @@
 //! Writing down a proof for the checker: the claims, and clauses that let unit propagation alone
 //! confirm each of them for each move.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
+use super::derived::{Derived, Facts, Formula};
 use super::limits::PIECES_OF_A_PROOF;
 use super::solver::StepSolver;
-use super::states::{Cube, Home, Shape, shortcuts};
+use super::states::{Atom, Cube, Home, Shape, shortcuts};
 use super::task::Task;
 use super::unrolling::Unrolled;
-use crate::kernel::induction::{Claims, Duty, Fact, Frame, Invariant, Literal, MoveProof, Signed};
-use crate::kernel::model::Stop;
+use crate::kernel::induction::{
+    Claims, Duty, Encoding, Fact, Frame, Invariant, Literal, MoveProof,
+};
+use crate::kernel::model::{Stop, System};
 use crate::kernel::parallel;
 
 /// Gives the claims these lemmas.
 pub fn with_lemmas(claims: Claims, home: &Home, lemmas: &[Cube]) -> Claims {
-    let mut facts = IndexSet::<Fact, FxBuildHasher>::default();
-    let mut signed = |test| -> Signed {
+    let mut facts = Facts::new(home.derived, lemmas.iter().flatten().map(|test| test.slot));
+    let mut signed = |test| {
         let Shape { any_of, holds } = home.shape(test);
-        let mut denied = |value| (facts.insert_full(Fact::Is(test.slot, value)).0, false);
-        let denied: Vec<Signed> = any_of.into_iter().map(&mut denied).collect();
-        match denied[..] {
-            [(only, _)] => (only, holds),
-            _ => (facts.insert_full(Fact::All(denied)).0, !holds),
-        }
+        facts.of(&Formula::among(test.slot, any_of).signed(holds))
     };
     let lemmas = lemmas.iter().map(|cube| cube.iter().map(&mut signed).collect()).collect();
-    Claims { facts: facts.into_iter().collect(), lemmas, ..claims }
+    Claims { facts: facts.into_list(), lemmas, ..claims }
+}
+
+/// A frame for the search: its values go on to those of the derived slots. Also gives clauses that
+/// follow from its gates.
+pub fn with_derived<'a>(
+    system: &'a System,
+    claims: Claims,
+    derived: &Derived,
+) -> Result<(Frame<'a>, Vec<Vec<Literal>>), Stop> {
+    let mut facts = Facts::new(derived, derived.slots());
+    let truths: Vec<_> = derived.slots().map(|slot| facts.is(Atom { slot, value: 1 })).collect();
+    let claims = Claims { facts: facts.into_list(), ..claims };
+    let mut frame = Frame::new(system, &claims, Encoding::Second).map_err(Stop::Fault)?;
+    for (fact, holds) in truths {
+        let is_true = frame.facts[fact].signed(holds);
+        frame.values.push(vec![!is_true, is_true]);
+    }
+    let clauses = shared_clauses(&frame, &claims);
+    Ok((frame, clauses))
 }
 
 #[derive(Default)]
@@ -73,16 +87,21 @@ pub fn certify<'a>(
     Ok(certified)
 }
 
+/// For the facts which say that one slot has none of some values.
 fn shared_clauses(frame: &Frame, claims: &Claims) -> Vec<Vec<Literal>> {
     let mut clauses = Vec::new();
     for (fact, &none) in claims.facts.iter().zip(&frame.facts) {
         let Fact::All(denied) = fact else { continue };
-        let tests = denied.iter().filter_map(|&(part, _)| match claims.facts[part] {
-            Fact::Is(slot, value) => Some((slot, value)),
-            Fact::All(_) => None,
+        let tests = denied.iter().filter_map(|&(part, holds)| match claims.facts[part] {
+            Fact::Is(slot, value) if !holds => Some((slot, value)),
+            _ => None,
         });
         let (slots, any_of): (Vec<usize>, Vec<u32>) = tests.unzip();
-        clauses.extend(shortcuts(!none, &frame.values[slots[0]], &any_of));
+        let is_of_one_slot =
+            slots.len() == denied.len() && slots.iter().all(|&own| own == slots[0]);
+        if is_of_one_slot && slots.len() > 1 && none.node() > 0 {
+            clauses.extend(shortcuts(!none, &frame.values[slots[0]], &any_of));
+        }
     }
     clauses
 }

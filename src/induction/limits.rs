@@ -53,6 +53,8 @@ pub const STEPS_A_SCENE: usize = 62;
 pub const IDLE_TRIES_A_STEP: usize = 6;
 /// A longer trace is shortened only by whole stretches, as the time grows with the length's square.
 pub const LONGEST_TO_SHORTEN: usize = 1_000;
+/// Once one reaction is known not to end, any with so many firings is given up.
+pub const FIRINGS_OF_A_KNOWN_LOOP: usize = 1_000;
 /// No more scenes are played once the samples have this many entries, of 32 bytes each.
 pub const MOST_SAMPLE_ENTRIES: usize = 16_000_000;
 
@@ -62,6 +64,8 @@ pub const MOST_SAMPLE_ENTRIES: usize = 16_000_000;
 pub const GOOD_EVIDENCE: usize = 8;
 /// Less than this is no evidence for a lemma that the counterexample does not call for.
 pub const SOME_EVIDENCE: usize = 3;
+/// A variable that more graphs write is not taken to belong to them.
+pub const WRITERS_OF_A_VARIABLE: usize = 4;
 pub const CHALLENGES_A_FACT: usize = 2;
 /// So many lemmas against one counterexample may be refuted at once, before it is taken as real.
 pub const REFUTATIONS_A_COUNTEREXAMPLE: usize = 8;

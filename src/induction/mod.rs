@@ -3,15 +3,16 @@
 
 mod at_rest;
 mod certifying;
+mod derived;
 mod learning;
 mod limits;
 mod obstacles;
+mod railway;
 mod simulation;
 mod solver;
 mod states;
 mod strategy;
 mod task;
-mod terrain;
 #[cfg(test)]
 mod tests;
 mod unrolling;
@@ -70,6 +71,13 @@ fn log(line: impl FnOnce() -> String) {
 fn words(runs: &simulation::Runs, cube: &[states::Test]) -> String {
     let system = runs.system;
     let word = |test: &states::Test| {
+        if test.slot >= runs.home.derived.first {
+            return format!(
+                "{}C{}",
+                if test.is_busy { "*" } else { "!" },
+                test.slot - runs.home.derived.first
+            );
+        }
         let timer = ["off".to_owned(), "on".to_owned()];
         let (name, values): (_, &[String]) = match test.slot.checked_sub(system.graph_slot(0)) {
             None => (&system.variables[test.slot].name, &system.variables[test.slot].values),

@@ -57,6 +57,7 @@ impl Troubles {
         all.sort_by_key(|trouble| std::cmp::Reverse((trouble.was_given_up, trouble.turn)));
         let obstacle = |trouble: &Trouble| {
             let mut tests: Vec<_> = trouble.needed.iter().collect();
+            tests.retain(|test| test.slot < home.derived.first);
             tests.sort_by_key(|test| !test.is_busy);
             let needs = tests.into_iter().map(|test| {
                 let Shape { any_of, holds } = home.shape(test);

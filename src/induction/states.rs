@@ -1,6 +1,7 @@
 //! States and sets of states, told by how they differ from *home*: the state in which the nets wait
 //! for their first event. Nearly all of a large station is at home nearly all the time.
 
+use super::derived::{Derived, Formula};
 use crate::kernel::induction::Literal;
 
 /// A slot has a value.
@@ -50,14 +51,14 @@ impl Test {
 /// The states in which all these tests hold. Each is of another slot.
 pub type Cube = Vec<Test>;
 
-#[derive(Clone)]
-pub struct Home {
+pub struct Home<'a> {
+    pub derived: &'a Derived,
     pub state: Vec<u32>,
     /// How many values each slot has.
     pub sizes: Vec<usize>,
 }
 
-impl Home {
+impl Home<'_> {
     pub fn busy_values(&self, slot: usize) -> impl Iterator<Item = u32> + use<> {
         let home = self.state[slot];
         (0..self.sizes[slot] as u32).filter(move |&value| value != home)
@@ -89,7 +90,19 @@ pub struct Shape {
     pub holds: bool,
 }
 
-impl Home {
+impl Home<'_> {
+    /// None if no state passes all the tests, each of which is of one slot.
+    pub fn cube_of(&self, tests: &[Formula]) -> Option<Cube> {
+        let mut atoms = Vec::new();
+        for (slot, Shape { any_of, holds }) in tests.iter().filter_map(Formula::as_test) {
+            let denied =
+                (0..self.sizes[slot] as u32).filter(|value| any_of.contains(value) != holds);
+            atoms.extend(denied.map(|value| (Atom { slot, value }, false)));
+        }
+        let cube = self.cube(atoms);
+        (!cube.is_empty() && cube.iter().all(|test| !test.values.is_empty())).then_some(cube)
+    }
+
     pub fn shape(&self, test: &Test) -> Shape {
         if test.values.len() + 1 == self.sizes[test.slot] {
             Shape { any_of: vec![self.state[test.slot]], holds: !test.is_busy }

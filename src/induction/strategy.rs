@@ -1,22 +1,18 @@
 //! The order of the search: learn the routes, then sample and find lemmas with growing patience, and
 //! write down what is proved.
 
-use super::certifying::{certify, with_lemmas};
+use super::certifying::{certify, with_derived, with_lemmas};
 use super::learning::{Halt, Learner, Proved};
 use super::limits::{ATTEMPTS, Attempt, MOST_SAMPLE_ENTRIES, knob};
+use super::railway::Terrain;
 use super::simulation::{Runs, Stage};
 use super::states::Cube;
 use super::task::Task;
-use super::terrain::Terrain;
 use super::unrolling::unroll;
 use super::{Found, at_rest};
 use crate::kernel::induction::{Claims, Encoding, Frame};
 use crate::kernel::interpreter::FunctionalInterpreter;
-use crate::kernel::model::{PropertyKind, Role, Stop, System};
-
-fn frame<'a>(system: &'a System, claims: &Claims) -> Result<Frame<'a>, Stop> {
-    Frame::new(system, claims, Encoding::Second).map_err(Stop::Fault)
-}
+use crate::kernel::model::{PropertyKind, Role, Stop};
 
 /// Fills in `found` as far as it gets.
 pub fn find(task: &Task, found: &mut Found) -> Result<(), Stop> {
@@ -34,9 +30,9 @@ pub fn find(task: &Task, found: &mut Found) -> Result<(), Stop> {
         settled_properties: (0..system.properties.len()).collect(),
         ..Claims::default()
     };
-    let readers = frame(system, &all_settled)?;
     let terrain = Terrain::new(system, &interpreter.choices);
-    let runs = Runs::new(&readers, &interpreter.choices, &initial);
+    let (readers, _) = with_derived(system, all_settled.clone(), &terrain.derived)?;
+    let runs = Runs::new(&readers, &interpreter.choices, &terrain.derived, &initial);
     let mut stage = Stage::new(&readers, &terrain, runs);
     let mut search = Search { task: &task.leaving_time(), all_settled, proved: None, found };
     let mut ended = search.run(&mut stage);
@@ -72,10 +68,11 @@ impl Search<'_> {
             )
         });
         sample(task, stage, &ATTEMPTS[0])?;
-        let (mut lemmas, mut turn): (Vec<Cube>, _) = (Vec::new(), 0);
+        let (mut lemmas, mut turn) = (guesses(stage), 0);
         loop {
-            let frame = frame(task.system, &self.claims(&stage.runs, self.open(&stage.runs)))?;
-            let mut learner = Learner::new(task, stage, &frame)?;
+            let claims = self.claims(&stage.runs, self.open(&stage.runs));
+            let (frame, clauses) = with_derived(task.system, claims, stage.runs.home.derived)?;
+            let mut learner = Learner::new(task, stage, &frame, &clauses)?;
             lemmas.into_iter().for_each(|cube| learner.believe(cube));
             let ended = self.attempts(&mut learner, &mut turn);
             self.found.obstacles = learner.troubles.worst(&learner.stage.runs.home);
@@ -172,7 +169,7 @@ impl Search<'_> {
             proved.lemmas.iter().for_each(|cube| eprintln!("LEMMA {}", super::words(runs, cube)));
         }
         let claims = with_lemmas(self.claims(runs, proved.properties), &runs.home, &proved.lemmas);
-        let frame = frame(self.task.system, &claims)?;
+        let frame = Frame::new(self.task.system, &claims, Encoding::Second).map_err(Stop::Fault)?;
         let defaults = frame.node_values(&runs.home.state);
         let (home, witnesses) = (&runs.home, &runs.witnesses.of_move);
         let circuit = |index: usize| unroll(&frame, home, &defaults, index, &witnesses[index]);
@@ -187,6 +184,30 @@ impl Search<'_> {
     }
 }
 
+/// Those of the railway's that no sample breaks.
+fn guesses(stage: &Stage) -> Vec<Cube> {
+    let Runs { home, samples, .. } = &stage.runs;
+    let cubes = stage.terrain().guesses.iter().filter_map(|tests| home.cube_of(tests));
+    let all: Vec<_> = cubes
+        .filter(|cube| {
+            let ok = samples.matches(cube).is_empty();
+            if !ok && knob("LOG", 0) > 1 {
+                eprintln!("STRUCK {}", super::words(&stage.runs, cube));
+            }
+            ok
+        })
+        .collect();
+    super::log(|| {
+        format!(
+            "{} of {} guesses, {} derived",
+            all.len(),
+            stage.terrain().guesses.len(),
+            home.derived.slots().len()
+        )
+    });
+    all
+}
+
 fn attempt(turn: usize) -> &'static Attempt {
     &ATTEMPTS[turn.min(ATTEMPTS.len() - 1)]
 }
@@ -195,12 +216,15 @@ fn attempt(turn: usize) -> &'static Attempt {
 fn sample(task: &Task, stage: &mut Stage, attempt: &Attempt) -> Result<(), Stop> {
     let (routes, at_large) = (stage.recipes(), attempt.scenes_at_large);
     let of_routes = routes * knob("SCENES", attempt.scenes_a_route);
+    let of_routes = of_routes + knob("PAR", 4) * routes;
     let count = of_routes + if routes == 0 { 5 * at_large } else { at_large };
     for scene in 0..count {
         task.check_runs(&stage.runs)?;
         task.report(|| format!("random run {} of {count}", scene + 1));
         if stage.runs.samples.entries >= MOST_SAMPLE_ENTRIES {
             break;
+        } else if scene < knob("PAR", 4) * routes {
+            stage.parade(scene % routes, (scene / routes).is_multiple_of(2));
         } else if scene < of_routes {
             stage.play(scene % routes);
         } else {

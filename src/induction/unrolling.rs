@@ -53,7 +53,7 @@ impl<'w> Lanes<'w> {
     fn new(frame: &Frame, home: &Home, defaults: &'w [bool], witnesses: &'w [Witness]) -> Self {
         let mut of_frame = FxHashMap::default();
         for (lane, witness) in witnesses.iter().enumerate() {
-            for atom in &witness.state {
+            for atom in witness.state.iter().filter(|atom| atom.slot < home.derived.first) {
                 for (value, holds) in [(atom.value, true), (home.state[atom.slot], false)] {
                     let literal = frame.values[atom.slot][value as usize];
                     let node = literal.node();

@@ -84,7 +84,12 @@ impl Courses {
                 && scope.has_every_route()
                 && !self.passed.contains(&signal);
             let sends = match &wiring[id].states {
-                Some(states) if is_known => Fact::Logic(states.sends.clone()),
+                Some(states) if is_known && scope.options.ignore_signals => {
+                    Fact::Logic(states.sends.clone())
+                }
+                Some(states) if is_known => {
+                    Fact::all([is_its_signal(scope, signal), Fact::Logic(states.sends.clone())])
+                }
                 _ => {
                     let fits = if takes_the_rest {
                         Fact::Constant(true)

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Railway;
-use super::ids::{BladesId, EntryId, SectionId, SignalId};
+use super::ids::{BladesId, CourseId, EntryId, SectionId, SignalId};
 use super::layout::{EndId, Named};
 use crate::kernel::model::{Role, System, TransitionId};
 
@@ -19,7 +19,7 @@ pub enum Part {
     JourneyOf(usize),
     /// Its other places are the section's in `Occupants::sections`.
     Occupant(SectionId),
-    /// The course of the train on a section.
+    /// The course of the train on a section. Its other places are in [`Legend::legs`].
     JourneyOver(SectionId),
     Wreck(SectionId),
     Joint(EndId),
@@ -76,6 +76,7 @@ pub enum DeedKind {
 pub struct Notes {
     pub names: FxHashMap<String, Part>,
     pub deeds: FxHashMap<Part, Arc<[Deed]>>,
+    pub legs: FxHashMap<SectionId, Vec<(CourseId, usize)>>,
     pub sites: FxHashMap<String, Named>,
 }
 
@@ -84,6 +85,8 @@ pub struct Legend {
     parts: Vec<Option<Part>>,
     graphs: FxHashMap<Part, usize>,
     deeds: FxHashMap<Part, Arc<[Deed]>>,
+    /// For each section, the course and leg of each place of its journey, less the first.
+    pub legs: FxHashMap<SectionId, Vec<(CourseId, usize)>>,
     /// Where on the layout each hazard, rule and principle looks, by the property's name.
     pub sites: FxHashMap<String, Named>,
     /// The properties that only restate a route's conditions or a principle.
@@ -98,7 +101,7 @@ impl Legend {
         system: &System,
         renamed: &FxHashMap<String, String>,
     ) -> Self {
-        let Notes { names, mut deeds, sites } = notes;
+        let Notes { names, mut deeds, legs, sites } = notes;
         let names: FxHashMap<&str, Part> = names
             .iter()
             .map(|(name, &part)| (renamed.get(name).unwrap_or(name).as_str(), part))
@@ -115,7 +118,7 @@ impl Legend {
                 .get(part)
                 .is_some_and(|&graph| system.graphs[graph].transitions.len() == own.len())
         });
-        Self { railway, parts, graphs, deeds, sites, rules: FxHashSet::default() }
+        Self { railway, parts, graphs, deeds, legs, sites, rules: FxHashSet::default() }
     }
 
     /// The legend of a station's nets. Nets that were read from their text have none.

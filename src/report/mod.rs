@@ -17,4 +17,3 @@ mod snapshot;
 pub mod state_tree;
 pub mod story;
 pub mod text;
-mod train_numbers;

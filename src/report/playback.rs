@@ -44,13 +44,9 @@ impl Simulation<'_> {
             Some(earlier) => self.taken[earlier].step.target.clone(),
             None => Interpreter::new(self.model).declared(),
         };
-        let mut trains = super::train_numbers::TrainNumbers::default();
-        if let Some(system) = self.model.system() {
-            let firsts = self.taken[..number].iter().filter_map(|taken| taken.step.fired.first());
-            firsts.for_each(|&first| _ = trains.follow(system, first));
-        }
         let taken = &self.taken[number];
-        story::scene(self.model, &before, taken.id, taken.step.clone()).after(self.model, &trains)
+        story::scene(self.model, &before, taken.id, taken.step.clone())
+            .after(self.model, &taken.trains)
     }
 
     pub fn step_text(&self, number: usize) -> String {

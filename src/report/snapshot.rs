@@ -1,6 +1,6 @@
 //! A state of a station's nets, read back as trains, signals and points on the layout.
 
-use super::train_numbers::TrainNumbers;
+use crate::analysis::train_numbers::TrainNumbers;
 use crate::kernel::interpreter::Moment;
 use crate::kernel::model::{Condition, System};
 use crate::railway::ids::{

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::train_numbers::TrainNumbers;
+use crate::analysis::train_numbers::TrainNumbers;
 use crate::kernel::interpreter::{Interpreter, Step};
 use crate::kernel::model::{Model, State, StepId, TransitionId};
 

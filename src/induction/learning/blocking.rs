@@ -9,7 +9,8 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashMap;
 
 use super::statistics::Statistics;
-use crate::induction::limits::{ANCHORS, GOOD_EVIDENCE, SOME_EVIDENCE, knob};
+use crate::induction::limits::{ANCHORS, GOOD_EVIDENCE, SOME_EVIDENCE, WRITERS_OF_A_VARIABLE, knob};
+use crate::induction::railway::{Rank, Terrain};
 use crate::induction::simulation::{Row, Runs, Samples};
 use crate::induction::states::{Atom, Cube, Home, Test, value_in};
 
@@ -44,6 +45,11 @@ pub struct Blocking<'b, 'a> {
     /// The counterexample, and the part of it that its step needs. No sample has that part.
     pub state: &'b [Atom],
     pub needed: &'b [Test],
+    pub terrain: &'b Terrain,
+    /// The last that a lemma may name.
+    pub rank: Rank,
+    /// No lemma may tie two slots of the railway together, or need a derived slot to be false.
+    pub is_choosy: bool,
 }
 
 impl<'b> Blocking<'b, '_> {
@@ -51,18 +57,88 @@ impl<'b> Blocking<'b, '_> {
         &self.runs.samples
     }
 
-    fn home(&self) -> &'b Home {
+    fn home(&self) -> &'b Home<'b> {
         &self.runs.home
     }
 
-    /// Lemmas about one busy slot each: it never has this value, or never without some other slot.
-    pub fn of_single_slots(&mut self) -> Vec<Cube> {
-        let finders = [Self::unseen, Self::implication, Self::support];
-        let found = |find: fn(&mut Self, Atom) -> Option<Cube>| {
-            let cubes: Vec<Cube> = self.state.iter().filter_map(|&atom| find(self, atom)).collect();
-            (!cubes.is_empty()).then_some(cubes)
+    /// The counterexample's busy atoms that a lemma may name.
+    fn atoms(&self) -> Vec<Atom> {
+        self.state.iter().copied().filter(|atom| self.terrain.ranks[atom.slot] <= self.rank).collect()
+    }
+
+    /// Whether a lemma may say that this slot is busy whenever others are.
+    fn may_be_implied(&self, slot: usize) -> bool {
+        self.terrain.ranks[slot] <= self.rank
+            && value_in(self.state, slot).is_none()
+            && (slot < self.home().derived.first || !self.is_choosy)
+    }
+
+    fn may_meet(&self, one: usize, other: usize) -> bool {
+        !(self.is_choosy && self.terrain.is_outer[one] && self.terrain.is_outer[other]) || knob("OUTER", 1) == 0
+    }
+
+    fn is_needed(&self, slot: usize) -> bool {
+        self.needed.binary_search_by_key(&slot, |test| test.slot).is_ok()
+    }
+
+    /// Lemmas about one busy slot each, or else one about several that has good evidence. They are
+    /// about the earliest rank of slots that has any.
+    pub fn plainly(&mut self) -> (Vec<Cube>, Option<Candidate>) {
+        let unseen: Vec<Cube> = self.state.iter().filter_map(|&atom| self.unseen(atom)).collect();
+        if !unseen.is_empty() {
+            return (unseen, None);
+        }
+        for rank in [Rank::Plain, Rank::Train, Rank::Course] {
+            self.rank = rank;
+            let (needed, others): (Vec<Atom>, Vec<Atom>) =
+                self.atoms().into_iter().partition(|atom| self.is_needed(atom.slot));
+            let groups = if knob("NEED", 1) == 0 { [self.atoms(), vec![]] } else { [needed, others] };
+            for find in [Self::of_writers, Self::implication, Self::support] {
+                for atoms in &groups[..if rank == Rank::Plain { 2 } else { 1 }] {
+                    let cubes: Vec<Cube> = atoms.iter().filter_map(|&atom| find(self, atom)).collect();
+                    if !cubes.is_empty() {
+                        return (cubes, None);
+                    }
+                }
+            }
+            if let trusted @ Some(_) = self.of_several_slots().filter(Candidate::is_trusted) {
+                return (Vec::new(), trusted);
+            }
+        }
+        (Vec::new(), None)
+    }
+
+    pub fn at_any_rate(&mut self) -> Option<Candidate> {
+        let choosy = self.of_several_slots().filter(|own| own.evidence >= knob("CHOOSY", 2) && own.busy_slots() <= 2);
+        self.is_choosy = false;
+        choosy.or_else(|| self.of_several_slots())
+    }
+
+    /// A variable never has this value while the few graphs that write it stand as they do here.
+    fn of_writers(&mut self, atom: Atom) -> Option<Cube> {
+        if knob("WR", 1) == 0 { return None; }
+        let (home, writers) = (self.home(), self.statistics.writers.get(atom.slot)?);
+        if writers.is_empty() || writers.len() > WRITERS_OF_A_VARIABLE {
+            return None;
+        }
+        let as_here = |&slot: &usize| match value_in(self.state, slot) {
+            Some(value) => Test::of(Atom { slot, value }),
+            None => home.idle(slot),
         };
-        finders.into_iter().find_map(found).unwrap_or_default()
+        let cube: Cube = [Test::of(atom)].into_iter().chain(writers.iter().map(as_here)).collect();
+        if self.statistics.met.contains(&cube) {
+            return None;
+        } else if !self.samples().matches(&cube).is_empty() {
+            self.statistics.met.insert(cube);
+            return None;
+        }
+        let candidate = self.pruned(cube);
+        (candidate.evidence >= SOME_EVIDENCE).then_some(candidate.cube)
+    }
+
+    fn put_commonest_first(&mut self, atoms: &mut [Atom]) {
+        let samples = self.samples();
+        atoms.sort_by_cached_key(|&atom| Reverse(self.statistics.profile(samples, atom).count));
     }
 
     fn unseen(&mut self, atom: Atom) -> Option<Cube> {
@@ -76,9 +152,9 @@ impl<'b> Blocking<'b, '_> {
             return None;
         }
         let (samples, home) = (self.samples(), self.home());
-        let implied = self.statistics.profile(samples, atom).implied.iter().copied();
-        let mut idle: Vec<usize> = implied.filter(|&s| value_in(self.state, s).is_none()).collect();
-        idle.sort_by_key(|&slot| samples.busy_counts[slot]);
+        let mut idle = self.statistics.profile(samples, atom).implied.clone();
+        idle.retain(|&slot| self.may_be_implied(slot) && self.may_meet(atom.slot, slot));
+        idle.sort_by_key(|&slot| (knob("IN", 1) > 0 && !self.is_needed(slot), samples.busy_counts[slot]));
         let slot = idle.into_iter().find(|&slot| {
             let other = Atom { slot, value: home.state[slot] };
             self.statistics
@@ -97,19 +173,20 @@ impl<'b> Blocking<'b, '_> {
             return None;
         }
         let samples = self.samples();
+        if atom.slot >= self.home().derived.first && knob("DSUP", 0) == 0 {
+            return None;
+        }
         if self.statistics.stands_alone(self.runs, atom, self.state) {
             return None;
         }
         let mut rows = samples.rows(&Test::of(atom), 0);
-        let companions = self.statistics.companions(self.runs, atom.slot);
+        let mut companions = self.statistics.companions(self.runs, atom.slot).to_vec();
+        companions.retain(|&slot| self.may_be_implied(slot) && self.may_meet(atom.slot, slot));
         let mut beside = FxHashMap::<usize, Vec<(usize, u64)>>::default();
         for (index, row) in rows.iter().enumerate() {
             for entry in &samples.blocks[row.block as usize].entries {
                 let slot = entry.key as usize;
-                if entry.word & row.word != 0
-                    && companions.binary_search(&slot).is_ok()
-                    && value_in(self.state, slot).is_none()
-                {
+                if entry.word & row.word != 0 && companions.binary_search(&slot).is_ok() {
                     beside.entry(slot).or_default().push((index, entry.word & row.word));
                 }
             }
@@ -127,6 +204,9 @@ impl<'b> Blocking<'b, '_> {
                 words.iter().for_each(|&(index, word)| rows[index].word &= !word);
                 cube.push(self.home().idle(slot));
             }
+        }
+        if rows.iter().any(|row| row.word != 0) {
+            return None;
         }
         let candidate = self.pruned(cube);
         (candidate.evidence >= knob("SOME", SOME_EVIDENCE)).then_some(candidate.cube)
@@ -153,18 +233,16 @@ impl<'b> Blocking<'b, '_> {
     }
 
     /// The best lemma about several busy slots, or about what the step needs to be idle.
-    pub fn of_several_slots(&mut self) -> Option<Candidate> {
-        let mut atoms = self.state.to_vec();
-        atoms.sort_by_cached_key(|&atom| {
-            Reverse(self.statistics.profile(&self.runs.samples, atom).count)
-        });
+    fn of_several_slots(&mut self) -> Option<Candidate> {
+        let mut atoms = self.atoms();
+        self.put_commonest_first(&mut atoms);
         let pair = self.exclusion(&atoms);
         if pair.as_ref().is_some_and(Candidate::is_trusted) {
             return pair;
         }
         let is_needed = |atom: &&Atom| self.needed.iter().any(|test| test.slot == atom.slot);
         let anchors = atoms.iter().rev().filter(is_needed).take(ANCHORS);
-        let idle = self.needed.iter().filter(|test| value_in(self.state, test.slot).is_none());
+        let idle = self.needed.iter().filter(|test| self.may_be_implied(test.slot));
         let mut pool: Vec<Test> = idle.map(|test| self.home().idle(test.slot)).collect();
         pool.extend(atoms.iter().map(|&atom| Test::of(atom)));
         let larger = anchors.filter_map(|&anchor| self.around(anchor, &pool));
@@ -176,6 +254,9 @@ impl<'b> Blocking<'b, '_> {
         let mut best: Option<Candidate> = None;
         for (index, &rarer) in atoms.iter().enumerate() {
             for &other in &atoms[..index] {
+                if !self.may_meet(rarer.slot, other.slot) {
+                    continue;
+                }
                 let evidence =
                     self.statistics.apart(&self.runs.samples, &self.runs.home, rarer, other);
                 if let Some(evidence) = evidence
@@ -196,8 +277,9 @@ impl<'b> Blocking<'b, '_> {
     fn around(&self, anchor: Atom, pool: &[Test]) -> Option<Candidate> {
         let (samples, own) = (self.samples(), Test::of(anchor));
         let rows = samples.rows(&own, 0);
+        let pool = pool.iter().filter(|test| !test.is_busy || self.may_meet(anchor.slot, test.slot));
         let mut tests: Vec<(&Test, Vec<u64>)> =
-            pool.iter().map(|test| (test, samples.words(&rows, test).collect())).collect();
+            pool.map(|test| (test, samples.words(&rows, test).collect())).collect();
         tests.retain(|(_, words)| rows.iter().zip(words).any(|(row, word)| row.word & !word != 0));
         let mut found = Vec::new();
         for (index, (one, first)) in tests.iter().enumerate() {
@@ -224,6 +306,10 @@ impl<'b> Blocking<'b, '_> {
         if !found.iter().any(Candidate::is_trusted) {
             found.extend(greedy_cover(own, rows, &tests).map(|cube| self.pruned(cube)));
         }
+        found.retain(|own| {
+            let mut busy = own.cube.iter().filter(|test| test.is_busy && self.terrain.is_outer[test.slot]);
+            busy.next().zip(busy.next()).is_none_or(|(one, other)| self.may_meet(one.slot, other.slot))
+        });
         found.into_iter().max_by_key(Candidate::merit)
     }
 }

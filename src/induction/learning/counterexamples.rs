@@ -7,6 +7,7 @@ use crate::induction::limits::{
     CHALLENGES_A_FACT, MOST_SAMPLE_ENTRIES, REFUTATIONS_A_COUNTEREXAMPLE, STEPS_A_SCENE,
     UNSEEN_REACTIONS_A_MOVE, knob,
 };
+use crate::induction::railway::Rank;
 use crate::induction::simulation::{SampleId, Taken, Witness};
 use crate::induction::states::{Cube, Sparse};
 use crate::kernel::model::{STABLE, StepId};
@@ -121,14 +122,15 @@ impl Learner<'_, '_> {
     }
 
     fn block(&mut self, found: &Counterexample, busy_slots: Option<usize>) -> Blocked {
-        let (runs, statistics) = (&self.stage.runs, &mut self.statistics);
-        let mut blocking =
-            Blocking { runs, statistics, state: &found.state, needed: &found.needed };
-        let mut cubes = blocking.of_single_slots();
+        let (runs, terrain) = (&self.stage.runs, self.stage.terrain());
+        let Counterexample { state, needed, .. } = found;
+        let statistics = &mut self.statistics;
+        let mut blocking = Blocking { runs, statistics, state, needed, terrain, rank: Rank::Course, is_choosy: true };
+        let (mut cubes, trusted) = blocking.plainly();
         if cubes.is_empty() {
-            let Some(candidate) = blocking.of_several_slots() else { return Blocked::No };
+            let Some(candidate) = trusted.or_else(|| blocking.at_any_rate()) else { return Blocked::No };
             self.count("several", 1);
-            if !candidate.is_trusted() && self.refutes(&candidate.cube) {
+            if (!candidate.is_trusted() || knob("ALLCH", 0) > 0 && candidate.busy_slots() > 1) && self.refutes(&candidate.cube) {
                 self.count("refuted", 1);
                 return Blocked::Refuted;
             } else if busy_slots.is_some_and(|most| candidate.busy_slots() > most) {

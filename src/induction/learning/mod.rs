@@ -26,6 +26,7 @@ use super::task::Task;
 use super::unrolling::unroll;
 use crate::kernel::induction::{self as kernel, Frame, Invariant, Literal};
 use crate::kernel::model::{STABLE, Stop};
+use crate::railway::distinct;
 
 /// Why an attempt ended early.
 pub enum Halt {
@@ -93,6 +94,7 @@ impl<'l, 'a> Learner<'l, 'a> {
         task: &'l Task<'l>,
         stage: &'l mut Stage<'a>,
         frame: &'l Frame<'l>,
+        clauses: &[Vec<Literal>],
     ) -> Result<Self, Stop> {
         let (home, moves, slots) = (&stage.runs.home.state, frame.moves.len(), frame.values.len());
         let mut ledger = Ledger::new(moves);
@@ -103,7 +105,7 @@ impl<'l, 'a> Learner<'l, 'a> {
             frame,
             defaults: frame.node_values(home),
             solver: StepSolver::new(frame, home),
-            statistics: Statistics::default(),
+            statistics: Statistics::new(frame.system),
             reactions: (0..moves).map(|_| ledger.add(Subject::Reaction)).collect(),
             properties: wanted.map(|index| (index, ledger.add(Subject::Property(index)))).collect(),
             invariants: Vec::new(),
@@ -123,6 +125,7 @@ impl<'l, 'a> Learner<'l, 'a> {
             stats: BTreeMap::new(),
             stage,
         };
+        clauses.iter().for_each(|clause| learner.solver.solver.add_to_state(clause));
         for (why, _) in &frame.invariants {
             learner.invariants.push(match *why {
                 Invariant::AtRest | Invariant::Lemma(_) => None,
@@ -167,6 +170,14 @@ impl<'l, 'a> Learner<'l, 'a> {
             }
         }
         duties.iter().for_each(|duty| self.ledger.require(duty.claim, index));
+        for slot in self.stage.runs.home.derived.slots() {
+            let values = &self.frame.values[slot];
+            if changes.later(values[1]) != values[1] {
+                step.state
+                    .slots
+                    .insert(slot, values.iter().map(|&own| changes.later(own)).collect());
+            }
+        }
         let circuit = Circuit::new(step, duties);
         for &slot in circuit.step.state.slots.keys() {
             if !self.writers[slot].contains(&index) {
@@ -199,6 +210,7 @@ impl<'l, 'a> Learner<'l, 'a> {
                 self.list_obligations();
                 while self.visit(index)? {
                     is_done = false;
+                    if super::limits::knob("LOG", 0) > 0 && self.stats["visits"] % 200 == 0 { eprintln!("{:.1}s round {round} at {index}: {} lemmas, effort {}M blocks {} {:?}", super::cpu(), self.lemmas.len(), self.solver.solver.effort >> 20, self.stage.runs.samples.end(), self.stats); }
                     self.list_obligations();
                     self.task.report(|| {
                         let (lemmas, moves) = (self.lemmas.len(), self.circuits.len());
@@ -235,7 +247,7 @@ impl<'l, 'a> Learner<'l, 'a> {
 
     fn forget_pretences(&mut self) {
         if self.stage.runs.samples.forget_pretended() {
-            self.statistics = Statistics::default();
+            self.statistics = Statistics::new(self.frame.system);
         }
     }
 
@@ -297,7 +309,7 @@ impl<'l, 'a> Learner<'l, 'a> {
         }
         let claim = self.ledger.add(Subject::Lemma(place));
         let tests: Vec<usize> = cube.iter().map(|test| self.test(test)).collect();
-        let literals: Vec<Literal> = tests.iter().map(|&test| self.tests[test]).collect();
+        let literals = distinct(tests.iter().map(|&test| self.tests[test]));
         self.ledger[claim].clause = Some(self.solver.believe(&literals, claim));
         if place == self.lemmas.len() {
             cube.iter().for_each(|test| self.naming[test.slot].push(place));

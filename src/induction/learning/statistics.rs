@@ -1,9 +1,10 @@
 //! What the samples say of one atom or two. Each answer is kept, and brought up to date when asked for.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::induction::simulation::{Row, Runs, Samples};
-use crate::induction::states::{Atom, Home, Test, value_in};
+use crate::induction::states::{Atom, Cube, Home, Test, value_in};
+use crate::kernel::model::{Action, Role, System};
 
 #[derive(Default)]
 pub struct Profile {
@@ -32,12 +33,33 @@ struct Companions {
 
 #[derive(Default)]
 pub struct Statistics {
+    /// For each variable, the slots of the nets' graphs that write it.
+    pub writers: Vec<Vec<usize>>,
+    /// Some cubes that are known to have a sample.
+    pub met: FxHashSet<Cube>,
     profiles: FxHashMap<Atom, Profile>,
     pairs: FxHashMap<[Atom; 2], Pair>,
     companions: FxHashMap<usize, Companions>,
 }
 
 impl Statistics {
+    pub fn new(system: &System) -> Self {
+        let mut writers = vec![Vec::new(); system.variables.len()];
+        let of_nets = system.transitions().filter(|(id, _)| system.graphs[id.graph].role == Role::Net);
+        for (id, transition) in of_nets {
+            let (slot, has_places) = (system.graph_slot(id.graph), system.graphs[id.graph].places.len() > 1);
+            for action in &transition.actions {
+                if let Action::Assign { variable, .. } = *action
+                    && has_places
+                    && writers[variable].last() != Some(&slot)
+                {
+                    writers[variable].push(slot);
+                }
+            }
+        }
+        Self { writers, ..Self::default() }
+    }
+
     pub fn profile(&mut self, samples: &Samples, atom: Atom) -> &mut Profile {
         let profile = self.profiles.entry(atom).or_default();
         let first = std::mem::replace(&mut profile.scanned, samples.end());

@@ -16,6 +16,14 @@ struct Goal {
     /// The same as literals of the circuit, and as tests of slots that the move leaves alone.
     literals: Vec<Literal>,
     untouched: Vec<usize>,
+    is_of_lemma: bool,
+}
+
+impl Goal {
+    /// For a lemma: that the step is stored, and brings one of its tests about.
+    fn change(&self) -> Option<&[Literal]> {
+        if self.is_of_lemma { Some(&self.wanted[..3]) } else { None }
+    }
 }
 
 impl Learner<'_, '_> {
@@ -33,14 +41,28 @@ impl Learner<'_, '_> {
         let mut cores: BTreeMap<ClaimId, Vec<ClaimId>> =
             due.iter().map(|&id| (id, Vec::new())).collect();
         let mut has_grown = false;
-        for goal in self.goals(index, due) {
+        let (goals, mut calm) = (self.goals(index, due), None);
+        for (at, goal) in goals.iter().enumerate() {
+            let shares =
+                |other: usize| goals.get(other).is_some_and(|own| own.change() == goal.change());
+            if let Some(change) = goal.change()
+                && !shares(at.wrapping_sub(1))
+            {
+                let is_calm =
+                    shares(at + 2) && !self.solver.solver.solve(change, &self.task.limits)?;
+                calm = is_calm.then(|| self.solver.solver.core.clone());
+            }
+            if let Some(core) = &calm {
+                cores.entry(goal.claim).or_default().extend(core);
+                continue;
+            }
             while self.ledger[goal.claim].stands {
                 self.count("queries", 1);
                 if !self.solver.solver.solve(&goal.wanted, &self.task.limits)? {
                     cores.entry(goal.claim).or_default().extend(&self.solver.solver.core);
                     break;
                 }
-                let counterexample = self.counterexample(index, &goal);
+                let counterexample = self.counterexample(index, goal);
                 if self.respond(goal.claim, &counterexample)? == Response::NewReaction {
                     has_grown = true;
                     if goal.claim == self.reactions[index] {
@@ -73,6 +95,7 @@ impl Learner<'_, '_> {
                 wanted,
                 literals: duty.literals.clone(),
                 untouched: Vec::new(),
+                is_of_lemma: false,
             });
         }
         let (of_duties, mut afterwards) = (goals.len(), rustc_hash::FxHashMap::default());
@@ -103,6 +126,7 @@ impl Learner<'_, '_> {
                     wanted,
                     literals: literals.clone(),
                     untouched: untouched.clone(),
+                    is_of_lemma: true,
                 });
             }
         }

@@ -8,7 +8,7 @@ use super::simulator::{Simulator, Taken};
 use crate::induction::limits::LONGEST_TO_SHORTEN;
 use crate::induction::states::Atom;
 use crate::kernel::induction::InductiveProof;
-use crate::kernel::model::StepId;
+use crate::kernel::model::{STABLE, StepId};
 
 #[derive(Default)]
 pub struct Findings {
@@ -45,7 +45,20 @@ pub struct Shortener<'s, 'a> {
 }
 
 impl Shortener<'_, '_> {
-    pub fn shorten(&mut self, mut steps: Vec<StepId>) -> Vec<StepId> {
+    /// After one reaction that does not end, the simulator gives up early on long ones.
+    pub fn shortest(&mut self, steps: &[StepId]) -> Vec<StepId> {
+        if self.property != STABLE {
+            return self.shorten(steps.to_vec());
+        }
+        self.simulator.be_patient(false);
+        let shorter = self.shorten(steps.to_vec());
+        self.simulator.be_patient(true);
+        let confirmed = self.replay(shorter.iter());
+        self.simulator.be_patient(false);
+        confirmed.unwrap_or_else(|| steps.to_vec())
+    }
+
+    fn shorten(&mut self, mut steps: Vec<StepId>) -> Vec<StepId> {
         let mut width = steps.len().div_ceil(2);
         while width > steps.len() / LONGEST_TO_SHORTEN {
             let (length, mut at) = (steps.len(), 0);

@@ -9,7 +9,7 @@ use super::agenda::{each_slot, owner};
 use super::runs::Runs;
 use super::simulator::Taken;
 use crate::induction::limits::{LONGEST_SETTLING, TRANSITIONS_A_CONTROL};
-use crate::induction::terrain::{StepKind, Terrain};
+use crate::induction::railway::{StepKind, Terrain};
 use crate::kernel::induction::Frame;
 use crate::kernel::model::{Action, Choice, StepId, TransitionId, Trigger};
 

@@ -9,9 +9,9 @@ use super::gestures::{Controls, Gesture, Settling};
 use super::runs::Runs;
 use super::samples::SampleId;
 use crate::induction::limits::{LONGEST_RECIPE, TRIALS_A_CONTROL};
+use crate::induction::railway::StepKind;
 use crate::induction::states::{Atom, Sparse, value_in};
 use crate::induction::task::Task;
-use crate::induction::terrain::StepKind;
 use crate::kernel::model::{StepId, Stop};
 
 /// A way to open a signal.
@@ -20,6 +20,8 @@ pub struct Recipe {
     pub gestures: Vec<Gesture>,
     /// The slots that change when it is used, by a train too.
     pub footprint: BTreeSet<usize>,
+    /// How many it takes to run a train by it.
+    pub steps: usize,
     /// The other initiatives that take back something of it.
     pub undoers: Vec<StepId>,
     /// A state in which a train waits for it, if one has been seen to run it.
@@ -304,6 +306,7 @@ impl Learner<'_, '_> {
 
     fn send_train(&mut self, arrival: Arrival, signal: usize, recipe: usize) -> Option<Arrival> {
         let (gestures, first) = (self.recipes[recipe].gestures.clone(), self.runs.samples.end());
+        let taken = self.runs.steps_taken;
         self.runs.begin(arrival.sample);
         self.runs.record(&[recipe]);
         self.controls.perform(self.runs, &gestures, 0);
@@ -315,6 +318,7 @@ impl Learner<'_, '_> {
             return None;
         }
         let own = &mut self.recipes[recipe];
+        own.steps = (self.runs.steps_taken - taken) as usize;
         own.arrival = Some(arrival);
         own.footprint.extend(self.runs.samples.changing_since(first));
         Some(Arrival { sample: self.tidy(sample, recipe), feeder: Ok(recipe) })

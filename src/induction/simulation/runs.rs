@@ -5,6 +5,7 @@ use super::findings::{Findings, Shortener};
 use super::samples::{Block, Entry, SampleId, Samples};
 use super::simulator::{Simulator, Taken};
 use super::witnesses::Witnesses;
+use crate::induction::derived::Derived;
 use crate::induction::states::{Atom, Home, Sparse};
 use crate::kernel::induction::Frame;
 use crate::kernel::interpreter::Step;
@@ -12,7 +13,7 @@ use crate::kernel::model::{Choice, PropertyKind, Role, STABLE, StepId, System};
 
 pub struct Runs<'a> {
     pub system: &'a System,
-    pub home: Home,
+    pub home: Home<'a>,
     /// The sample that is the home state.
     pub at_home: SampleId,
     initial: Sparse,
@@ -32,13 +33,22 @@ pub struct Runs<'a> {
 
 impl<'a> Runs<'a> {
     /// `frame` has everything settled, and `initial` is stored.
-    pub fn new(frame: &'a Frame<'a>, choices: &'a [Choice], initial: &Step) -> Self {
-        let system = frame.system;
-        let mut simulator = Simulator::new(frame, choices, &initial.target);
+    pub fn new(
+        frame: &'a Frame<'a>,
+        choices: &'a [Choice],
+        derived: &'a Derived,
+        initial: &Step,
+    ) -> Self {
+        let (system, first) = (frame.system, derived.extended(&initial.target));
+        let mut simulator = Simulator::new(frame, choices, derived, &first);
         let start_up = start_up(system, &mut simulator);
-        let home = Home { state: simulator.state.clone(), sizes: system.slot_sizes() };
-        let simulator = Simulator::new(frame, choices, &home.state);
-        let atoms = initial.target.iter().enumerate().map(|(slot, &value)| Atom { slot, value });
+        let home = Home {
+            derived,
+            state: simulator.state.clone(),
+            sizes: frame.values.iter().map(Vec::len).collect(),
+        };
+        let simulator = Simulator::new(frame, choices, derived, &home.state);
+        let atoms = first.iter().enumerate().map(|(slot, &value)| Atom { slot, value });
         let mut runs = Self {
             system,
             at_home: SampleId { block: 0, bit: 0 },
@@ -190,7 +200,7 @@ impl<'a> Runs<'a> {
         } else {
             let (here, left) = (self.simulator.sparse(), std::mem::take(&mut self.simulator.left));
             let (simulator, initial) = (&mut self.simulator, &self.initial);
-            let steps = Shortener { simulator, initial, property }.shorten(steps.to_vec());
+            let steps = Shortener { simulator, initial, property }.shortest(steps);
             self.findings.show(property, &steps);
             self.findings.has_accident |= kind == PropertyKind::Safety;
             self.simulator.go_to(&here);

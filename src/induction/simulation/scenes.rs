@@ -9,9 +9,9 @@ use super::runs::Runs;
 use super::samples::{Row, SampleId};
 use super::simulator::Taken;
 use crate::induction::limits::{IDLE_TRIES_A_STEP, LARGEST_CAST, STEPS_A_SCENE};
+use crate::induction::railway::{StepKind, Terrain};
 use crate::induction::states::Test;
 use crate::induction::task::Task;
-use crate::induction::terrain::{StepKind, Terrain};
 use crate::kernel::induction::Frame;
 use crate::kernel::model::{Action, Choice, StepId, Stop};
 
@@ -94,6 +94,10 @@ impl<'a> Stage<'a> {
         Ok(())
     }
 
+    pub fn terrain(&self) -> &'a Terrain {
+        self.controls.terrain
+    }
+
     pub fn recipes(&self) -> usize {
         self.recipes.len()
     }
@@ -123,8 +127,39 @@ impl<'a> Stage<'a> {
             }
         }
         self.runs.begin(origin);
-        self.wander(&cast, &[], STEPS_A_SCENE);
+        let longest = cast.iter().map(|&recipe| self.recipes[recipe].steps).max().unwrap_or(0);
+        self.wander(
+            &cast,
+            &[],
+            STEPS_A_SCENE.max(longest * crate::induction::limits::knob("LEN", 2)),
+        );
         cast.iter().for_each(|&recipe| self.played[recipe].push(self.runs.samples.end() - 1));
+    }
+
+    /// A train runs the whole of a route, at its longest or its shortest, while others are asked for.
+    pub fn parade(&mut self, lead: usize, is_long: bool) {
+        let Some(arrival) = self.recipes[lead].arrival else { return };
+        let mut cast = vec![lead];
+        for _ in 0..LARGEST_CAST {
+            let slot = self.runs.random.choice(&self.shared[lead]);
+            cast.extend(slot.and_then(|&slot| self.runs.random.choice(&self.users[slot])));
+        }
+        self.runs.begin(arrival.sample);
+        self.runs.record(&cast);
+        self.controls.perform(&mut self.runs, &self.recipes[lead].gestures, 0);
+        let first = if is_long { StepKind::Head } else { StepKind::Tail };
+        for _ in 0..2 * self.recipes[lead].steps {
+            let moves = self.runs.agenda().iter().copied();
+            let moves = moves.filter(|&step| matches!(self.controls.kind(step), StepKind::Head | StepKind::Tail));
+            let Some(step) = moves.min_by_key(|&step| self.controls.kind(step) != first) else { break };
+            if self.runs.take(step) == Taken::CutOff {
+                break;
+            }
+            let other = cast[self.runs.random.usize(..cast.len())];
+            self.controls.perform(&mut self.runs, &self.recipes[other].gestures, 0);
+        }
+        self.runs.end();
+        self.played[lead].push(self.runs.samples.end() - 1);
     }
 
     /// Brings a train to a recipe's signal or to the one before, as far as the way is free.
@@ -180,6 +215,10 @@ impl<'a> Stage<'a> {
         let Some(base) = self.pick(&rest, is_first) else { return };
         let mut cast = self.runs.samples.blocks[base.block as usize].cast.clone();
         self.runs.begin(base);
+        if crate::induction::limits::knob("KEPT", 1) > 0 {
+        rest.retain(|test| test.slot < self.runs.home.derived.first);
+        self.runs.simulator.kept = rest;
+        }
         if pivot.is_busy
             && let Some(donor) = self.pick(&[pivot], is_first)
         {
@@ -193,6 +232,7 @@ impl<'a> Stage<'a> {
             }
         }
         self.stir(cast, cube, STEPS_A_SCENE / 2);
+        self.runs.simulator.kept.clear();
     }
 
     /// A real sample of a cube. An early one has the least else going on.

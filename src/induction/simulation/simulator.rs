@@ -4,7 +4,9 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap, VecDeque};
 
-use crate::induction::states::{Atom, Sparse};
+use crate::induction::derived::Derived;
+use crate::induction::limits::FIRINGS_OF_A_KNOWN_LOOP;
+use crate::induction::states::{Atom, Sparse, Test};
 use crate::kernel::induction::Frame;
 use crate::kernel::interpreter::Moment;
 use crate::kernel::model::{
@@ -16,7 +18,7 @@ pub enum Taken {
     Impossible,
     Unchanged,
     Changed,
-    /// It broke a property that ends a run, and so has been taken back.
+    /// It broke a property that ends a run, or a test that is kept, and so has been taken back.
     CutOff,
 }
 
@@ -53,6 +55,11 @@ pub struct Simulator<'a> {
     /// One in which everything is settled, for its lists of readers.
     frame: &'a Frame<'a>,
     pub choices: &'a [Choice],
+    derived: &'a Derived,
+    /// A step that leaves one of these tests untrue is taken back. They are of the nets' own slots.
+    pub kept: Vec<Test>,
+    /// A reaction with more is taken not to end.
+    most_firings: usize,
     home: Vec<u32>,
     pub state: Vec<u32>,
     before: Vec<u32>,
@@ -72,6 +79,7 @@ pub struct Simulator<'a> {
     queue: VecDeque<Trigger>,
     woken: Due,
     observers: Due,
+    formulas: Due,
     properties: Due,
     /// Of the last step: what fired, what it flagged, and the atoms that it made false.
     pub fired: Vec<TransitionId>,
@@ -80,7 +88,12 @@ pub struct Simulator<'a> {
 }
 
 impl<'a> Simulator<'a> {
-    pub fn new(frame: &'a Frame<'a>, choices: &'a [Choice], home: &[u32]) -> Self {
+    pub fn new(
+        frame: &'a Frame<'a>,
+        choices: &'a [Choice],
+        derived: &'a Derived,
+        home: &[u32],
+    ) -> Self {
         let system = frame.system;
         let mut leaving = vec![Vec::new(); system.graphs.len()];
         for (graph, own) in system.graphs.iter().enumerate().filter(|g| g.1.role == Role::Observer)
@@ -93,6 +106,10 @@ impl<'a> Simulator<'a> {
         let mut simulator = Self {
             frame,
             choices,
+            derived,
+            kept: Vec::new(),
+            most_firings: MAX_FIRINGS,
+            formulas: Due::new(home.len()),
             home: home.to_vec(),
             state: home.to_vec(),
             before: home.to_vec(),
@@ -156,6 +173,11 @@ impl<'a> Simulator<'a> {
         let mut state: Sparse = kept.chain(left.copied()).collect();
         state.sort_unstable();
         state
+    }
+
+    /// Whether a long reaction is followed for as long as the language says, which is slow.
+    pub fn be_patient(&mut self, is_patient: bool) {
+        self.most_firings = if is_patient { MAX_FIRINGS } else { FIRINGS_OF_A_KNOWN_LOOP };
     }
 
     /// Stops judging a property, unless it ends a run.
@@ -230,7 +252,8 @@ impl<'a> Simulator<'a> {
             self.queue.clear();
             Default::default()
         };
-        let is_cut_off = self.flagged.iter().any(|&property| self.frame.cuts_off(property));
+        let is_cut_off = self.flagged.iter().any(|&property| self.frame.cuts_off(property))
+            || self.kept.iter().any(|test| test.names(self.state[test.slot]) != test.is_busy);
         self.conclude(is_cut_off);
         if is_cut_off {
             return Taken::CutOff;
@@ -241,7 +264,7 @@ impl<'a> Simulator<'a> {
 
     fn react(&mut self) -> bool {
         let frame = self.frame;
-        while self.fired.len() <= MAX_FIRINGS {
+        while self.fired.len() <= self.most_firings {
             if let Some(event) = self.queue.pop_front() {
                 let mut has_fired = None;
                 for &id in frame.triggered.get(&event).into_iter().flatten() {
@@ -298,12 +321,13 @@ impl<'a> Simulator<'a> {
 
     fn conclude(&mut self, takes_back: bool) {
         self.left.clear();
-        for slot in self.written.drain(..) {
+        while let Some(slot) = self.written.pop().or_else(|| self.next_derived()) {
             if takes_back {
                 self.state[slot] = self.before[slot];
             } else if self.state[slot] != self.before[slot] {
                 self.left.push(Atom { slot, value: self.before[slot] });
                 self.before[slot] = self.state[slot];
+                self.derived.readers[slot].iter().for_each(|&reader| self.formulas.push(reader));
                 if !std::mem::replace(&mut self.has_strayed[slot], true) {
                     self.strayed.push(slot);
                 }
@@ -311,6 +335,13 @@ impl<'a> Simulator<'a> {
         }
         self.event = None;
         self.started.clear();
+    }
+
+    /// Works out the first derived slot that is due.
+    fn next_derived(&mut self) -> Option<usize> {
+        let slot = self.formulas.pop()?;
+        self.state[slot] = u32::from(self.derived.formula(slot).holds_in(&self.state));
+        Some(slot)
     }
 
     fn look_again(&mut self, observers: Vec<usize>, properties: Vec<usize>) {

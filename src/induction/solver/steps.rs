@@ -11,8 +11,8 @@ pub struct StepSolver<'a> {
     pub frame: &'a Frame<'a>,
     /// The frame's nodes are its first variables.
     pub solver: Solver,
-    /// For each literal of the frame, the atom that it is, if any.
-    atoms: Vec<Option<Atom>>,
+    /// For each literal of the frame, the atoms that it is. Two derived slots may have one gate.
+    atoms: Vec<Vec<Atom>>,
     /// For each of the open step's own nodes, its variable.
     loaded: Vec<Option<Literal>>,
     assumptions: Vec<Literal>,
@@ -26,10 +26,10 @@ impl<'a> StepSolver<'a> {
         for (_, enabled) in frame.invariants.iter().filter(|(why, _)| *why == Invariant::AtRest) {
             solver.add_to_state(&[!enabled[0]]);
         }
-        let mut atoms = vec![None; 2 * frame.gates.end()];
+        let mut atoms = vec![Vec::new(); 2 * frame.gates.end()];
         for (slot, values) in frame.values.iter().enumerate().filter(|(_, own)| own.len() > 1) {
             for (value, literal) in (0..).zip(values) {
-                atoms[literal.0 as usize] = Some(Atom { slot, value });
+                atoms[literal.0 as usize].push(Atom { slot, value });
             }
         }
         Self { frame, solver, atoms, loaded: Vec::new(), assumptions: Vec::new() }
@@ -139,8 +139,9 @@ impl<'a> StepSolver<'a> {
 
     /// The state that the step which was found leaves.
     pub fn state(&self) -> Sparse {
-        let atom = |literal: Literal| *self.atoms.get(literal.0 as usize)?;
-        let mut state: Sparse = self.solver.unusual().filter_map(atom).collect();
+        let atoms = |literal: Literal| self.atoms.get(literal.0 as usize);
+        let mut state: Sparse =
+            self.solver.unusual().filter_map(atoms).flatten().copied().collect();
         state.sort_unstable();
         state
     }
@@ -149,15 +150,15 @@ impl<'a> StepSolver<'a> {
     /// it holds.
     pub fn reasons(&self, gates: &Gates, mut open: Vec<Literal>) -> Vec<(Atom, bool)> {
         let (mut seen, mut reasons) = (rustc_hash::FxHashSet::default(), Vec::new());
-        let atom = |literal: Literal| *self.atoms.get(literal.0 as usize)?;
+        let atom = |literal: Literal| self.atoms.get(literal.0 as usize)?.first().copied();
         while let Some(literal) = open.pop() {
             if !seen.insert(literal) {
                 continue;
             }
             match gates.parts(literal.node()) {
-                [] => reasons.extend(
-                    atom(literal).map(|atom| (atom, true)).or(atom(!literal).zip(Some(false))),
-                ),
+                _ if literal.node() == 0 => {}
+                _ if let Some(atom) = atom(literal) => reasons.push((atom, true)),
+                [] => reasons.extend(atom(!literal).zip(Some(false))),
                 parts if !literal.is_negated() => open.extend(parts),
                 parts => {
                     // What is so at home says least about the state.

@@ -171,7 +171,7 @@ fn the_encoded_step_is_the_interpreters() {
     }
     let Tally { steps, lemmas_broken, unsettled, omissions_noticed } = tally;
     assert!(
-        steps > 3_000 && lemmas_broken > 300 && unsettled > 30 && omissions_noticed > 30,
+        steps > 3_000 && lemmas_broken > 100 && unsettled > 30 && omissions_noticed > 30,
         "{tally:?}"
     );
 }

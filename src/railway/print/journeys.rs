@@ -109,6 +109,7 @@ impl Printer<'_> {
             let own = rows(legs.iter().map(|&(course, leg)| self.leg_row(course, leg)));
             self.declare(Part::JourneyOver(section));
             self.text.line(instance!(journey_over, T = self.track(section), Legs = own));
+            self.notes.legs.insert(section, legs);
         }
     }
 

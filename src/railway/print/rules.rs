@@ -120,6 +120,9 @@ impl Printer<'_> {
                     way_is_locked,
                     S = own,
                     P = self.blades(*blades),
+                    Near = self.value(&Fact::Head(
+                        self.railway.places.before(layout.signals[signal].at).collect()
+                    )),
                     Leads = self.value(leads_there)
                 ),
             ),

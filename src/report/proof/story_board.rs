@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::{Exhibit, Report};
+use crate::analysis::train_numbers::TrainNumbers;
 use crate::kernel::certificate::PropertyEntry;
 use crate::kernel::interpreter::{Interpreter, Step};
 use crate::kernel::model::{Judgement, PropertyKind, State, StepId};
@@ -13,7 +14,6 @@ use crate::report::drawing::svg;
 use crate::report::playback::{caption, flag_text};
 use crate::report::story::{self, Scene};
 use crate::report::text::{counted, grouped};
-use crate::report::train_numbers::TrainNumbers;
 
 /// A tree of up to this many states is shown whole.
 const SMALL_TREE: u64 = 2000;

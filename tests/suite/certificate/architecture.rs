@@ -34,24 +34,19 @@ fn imports() -> Vec<(String, Vec<String>)> {
         .collect()
 }
 
-/// The top-level modules in their order, each with the shorter names that `lib.rs` gives its parts.
-fn layers() -> Vec<Vec<String>> {
+/// The top-level modules in their order.
+fn layers() -> Vec<String> {
     let root = std::fs::read_to_string(project("src/lib.rs")).unwrap();
-    let mut layers: Vec<Vec<String>> = Vec::new();
-    for line in root.lines().map(|line| line.trim_end_matches([';', '}'])) {
-        if let Some(name) = line.trim_start_matches("pub ").strip_prefix("mod ") {
-            layers.push(vec![name.to_owned()]);
-        } else if let Some((_, parts)) = line.strip_prefix("use ").and_then(|l| l.split_once('{')) {
-            layers.last_mut().unwrap().extend(parts.split(", ").map(str::to_owned));
-        }
-    }
-    layers
+    assert!(!root.contains("allow(dead_code)"));
+    let declared =
+        root.lines().filter_map(|line| line.trim_start_matches("pub ").strip_prefix("mod "));
+    declared.map(|name| name.trim_end_matches(';').to_owned()).collect()
 }
 
 #[test]
 fn a_module_imports_only_from_those_above_it() {
     let layers = layers();
-    let rank = |module: &str| layers.iter().position(|names| names.iter().any(|own| own == module));
+    let rank = |module: &str| layers.iter().position(|own| own == module);
     assert_eq!(["kernel", "railway", "verifier"].map(rank), [Some(0), Some(2), Some(4)]);
     let files = imports();
     assert!(files.iter().any(
@@ -87,18 +82,12 @@ fn the_assessors_page_lists_all_that_is_trusted_and_nothing_else() {
     let tables: String = page.lines().filter(|line| line.starts_with('|')).collect();
     let quoted = tables.split('`').skip(1).step_by(2);
     let listed: Vec<&str> = quoted.filter_map(|path| path.strip_prefix("src/")).collect();
-    let formats = std::fs::read_to_string(project("src/translation/format/mod.rs")).unwrap();
-    let is_for_the_prover = |file: &str| {
-        let name = file.trim_start_matches("translation/format/").split(['/', '.']).next().unwrap();
-        formats.contains(&format!("#[cfg(feature = \"prover\")]\npub mod {name};"))
-    };
     let mut trusted: Vec<String> = imports().into_iter().map(|(file, _)| file).collect();
-    let rings = ["kernel/", "translation/", "verifier/", "bin/"];
-    trusted
-        .retain(|file| rings.iter().any(|ring| file.starts_with(ring)) && !is_for_the_prover(file));
+    let rings = ["kernel/", "input/", "railway/", "logic/", "verifier/", "bin/"];
+    trusted.retain(|file| rings.iter().any(|ring| file.starts_with(ring)));
     let covers = |entry: &str, file: &str| {
-        file == entry
-            || entry.starts_with("translation/") && entry.ends_with('/') && file.starts_with(entry)
+        let may_be_a_folder = rings[1..4].iter().any(|ring| entry.starts_with(ring));
+        file == entry || may_be_a_folder && entry.ends_with('/') && file.starts_with(entry)
     };
     for file in &trusted {
         assert!(

@@ -38,12 +38,15 @@ fn each_forgery_is_refused_by_the_kernel() {
     let refused = |fault: &str, change: &dyn Fn(&mut Value)| {
         drop(with_proof(&original, change).exits(1).says(fault))
     };
-    // The first says that a track circuit shows the train on it.
-    refused("for `", &|proof| drop(list(proof, "/claims/lemmas").remove(0)));
-    refused("does not show lemma", &|proof| list(proof, "/claims/lemmas").push(json!([[0, true]])));
-    refused("the initial state breaks lemma", &|proof| {
-        list(proof, "/claims/lemmas").push(json!([[0, false]]))
-    });
+    refused("for `", &|proof| list(proof, "/claims/lemmas").truncate(10));
+    let with_lemma = |proof: &mut Value, holds: bool| {
+        let fact = list(proof, "/claims/facts").len();
+        list(proof, "/claims/facts").push(json!({"is": [0, 1]}));
+        list(proof, "/claims/lemmas").push(json!([[fact, holds]]));
+    };
+    refused("does not show lemma", &|proof| with_lemma(proof, true));
+    refused("the initial state breaks lemma", &|proof| with_lemma(proof, false));
+    refused("does not follow", &|proof| list(proof, "/clauses").push(json!([])));
     refused("do not have", &|proof| list(proof, "/claims/lemmas").push(json!([[99999, true]])));
     refused("certificate.json gives \"safe\"", &|proof| {
         drop(list(proof, "/claims/never_flagged").remove(0))
@@ -61,7 +64,8 @@ fn each_forgery_is_refused_by_the_kernel() {
     refused("for `", &|proof| {
         list(proof, "/moves").iter_mut().for_each(|each| each["firings"] = json!([]))
     });
-    refused("version 2", &|proof| proof["version"] = json!(2));
+    refused("for `", &|proof| proof["version"] = json!(1));
+    refused("version 3", &|proof| proof["version"] = json!(3));
 
     let other = std::fs::read(proved("nets/double-junction").path(FILE)).unwrap();
     forged(&original, |_, copy| _ = copy.write(FILE, other)).exits(1).says("run");

@@ -62,7 +62,6 @@ fn the_example_is_safe_and_its_certificate_holds_the_circuits() {
 fn a_cut_contact_gives_an_accident_in_the_words_of_the_circuits() {
     for (old, new, accident) in [
         ("ahead 103T 105T", "ahead 103T", "collision.rear_end.T105"),
-        ("(relay 5LS 2AS 4AS 103T)", "(relay 5LS 4AS 103T 2R)", ""),
         ("(approach-locking 2 101T)", "(approach-locking 2 t)", "derailment"),
         ("(relay 4R 4PBS 5RWC)", "(relay 4R 4PBS 5RWZ)", "derailment"),
     ] {

@@ -53,7 +53,7 @@ fn the_report_opens_with_the_hazards_and_ends_with_the_lemmas() {
         "Two trains meet head-on",
         "Appendix: each property",
         "Appendix: lemmas",
-        "If route HW-Main",
+        "If section Main has a train",
     ];
     let places = order.map(|words| page.rfind(words).unwrap_or_else(|| panic!("{words}")));
     assert!(places.is_sorted(), "{places:?}");

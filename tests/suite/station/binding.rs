@@ -43,7 +43,7 @@ fn bound_logic_survives_faults_of_equipment() {
 #[test]
 fn each_cut_contact_is_found_through_the_binding() {
     for (old, new, hazard) in [
-        ("if 21_RKR = up and AB", "if AB", "derailment.moving.P21"),
+        ("if 21_RKR = up and AB", "if AB", "off_route.1B"),
         (" and BC_TPR = up do", " do", "collision.rear_end.BC"),
         ("timing -> free on S1_TJR expires", "timing -> free", "derailment.moving.P21"),
     ] {
@@ -123,7 +123,7 @@ fn a_faulty_binding_is_refused_at_its_line() {
         ("section AA free: S1_HR = up", "`S1_HR` is not an input"),
         ("section AA free: AA_TPR = up or AB_TPR = up", "must be one `INPUT = VALUE`"),
         ("section {s} occupied: {s}_TPR = up", "two different values of one input"),
-        ("section {s} free: {s}_TPR = down", "two lines bind section AA"),
+        ("section {s} free: {s}_TPR = down", "two lines bind section A"),
         ("section A{a}{b} free: AA_TPR = up", "one placeholder"),
         ("section A{a} free: {b}_TPR = up", "unknown placeholder"),
         (
@@ -153,7 +153,7 @@ fn a_faulty_binding_is_refused_at_its_line() {
     bound("ignore", &deep).run("check", &[]).exits(2).says("nested at most");
     let alone = Copy::of(BOUND);
     std::fs::remove_file(alone.0.path("s/supplier.fpn")).unwrap();
-    alone.run("prove", &[]).exits(2).says("no *.fpn or *.ssi to bind");
+    alone.run("prove", &[]).exits(2).says("no *.fpn, *.ssi or *.trk to bind");
 }
 
 #[test]
@@ -175,6 +175,6 @@ fn the_logic_may_use_the_railways_own_names() {
         );
         station.run("prove", &[how, &["--certificate", "c"]].concat()).exits(0);
         station.0.verify(&["c"]).exits(0);
-        station.edit("supplier.fpn", "if 21_RKR = up and AB", "if AB").run("prove", how).exits(1);
+        station.edit("supplier.fpn", "on S1_TJR expires", "").run("prove", how).exits(1);
     }
 }

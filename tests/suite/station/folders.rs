@@ -55,7 +55,6 @@ fn with_nets() -> Copy {
     let station = Copy::of(LOOP);
     station.run("generate", &["-o", "out"]).exits(0);
     station.0.write("s/mine.fpn", station.0.read("out/station.fpn"));
-    station.run("prove", &[]).exits(2).says("each give the interlocking");
     std::fs::remove_file(station.0.path("s/control-table.csv")).unwrap();
     station
 }

@@ -5,7 +5,7 @@ use super::{Copy, JUNCTION};
 #[test]
 fn the_published_tables_are_safe() {
     let result = Copy::of(JUNCTION).run("prove", &["--json"]).exits(0).json();
-    assert_eq!((&result["states"], &result["deadlocks"]), (&993_696.into(), &0.into()));
+    assert_eq!((&result["states"], &result["deadlocks"]), (&3_404_992.into(), &0.into()));
 }
 
 #[test]

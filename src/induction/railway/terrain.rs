@@ -1,12 +1,14 @@
-//! All that the search is told about a station: where trains wait, what lets them go, and what kind
-//! of thing each step of the railway is. Of the logic it is told only what the binding says.
+//! Where trains wait, what lets them go, and what kind of thing each step and slot of the railway is.
 
 use rustc_hash::FxHashMap;
 
-use super::states::Atom;
+use super::formulas::place_of;
+use super::{Survey, authority};
+use crate::induction::derived::{Derived, Formula};
+use crate::induction::states::Atom;
 use crate::kernel::model::{Choice, Condition, StepId, System, TransitionId};
 use crate::railway::ids::{Id, SignalId};
-use crate::railway::layout::{EndId, Passage, Position};
+use crate::railway::layout::{EndId, Passage};
 use crate::railway::legend::{DeedKind, Legend, Part};
 use crate::railway::moves::Motion;
 use crate::railway::places::Mode;
@@ -36,28 +38,69 @@ pub struct Terrain {
     pub kinds: Vec<StepKind>,
     /// The requests that the binding knows, each as its steps.
     pub requests: Vec<Vec<StepId>>,
+    pub derived: Derived,
+    /// Each is tests of slots that are likely never to be all true.
+    pub guesses: Vec<Vec<Formula>>,
+    /// For each slot. A lemma names the slots of a later rank only where no other will do.
+    pub ranks: Vec<Rank>,
+    /// For each slot, that it belongs to the railway and not to the logic. The guesses say all that
+    /// is usually worth saying of two such slots.
+    pub is_outer: Vec<bool>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Rank {
+    Plain,
+    /// Which way a train lies. Its track circuit and the derived slots mostly say enough.
+    Train,
+    Course,
 }
 
 impl Terrain {
     /// Nets that are not a station's have no signals.
     pub fn new(system: &System, choices: &[Choice]) -> Self {
-        let Some(legend) = Legend::of(system) else {
-            let kinds = vec![StepKind::Other; choices.len()];
-            return Self { signals: Vec::new(), kinds, requests: Vec::new() };
+        let slots = system.slot_sizes().len();
+        let mut terrain = Self {
+            signals: Vec::new(),
+            kinds: vec![StepKind::Other; choices.len()],
+            requests: Vec::new(),
+            derived: Derived::new(slots),
+            guesses: Vec::new(),
+            ranks: vec![Rank::Plain; slots],
+            is_outer: vec![false; slots],
         };
+        let Some(legend) = Legend::of(system) else { return terrain };
         let survey = Survey { system, legend };
-        let kind = |&choice: &Choice| match choice {
-            Choice::Environment(id) => survey.kind(id),
-            Choice::Free(_) => StepKind::Other,
-        };
-        let kinds = choices.iter().map(kind).collect();
-        Self { signals: survey.signals(), kinds, requests: survey.requests(choices) }
+        for (kind, choice) in terrain.kinds.iter_mut().zip(choices) {
+            if let Choice::Environment(id) = *choice {
+                *kind = survey.kind(id);
+            }
+        }
+        (terrain.signals, terrain.requests) = (survey.signals(), survey.requests(choices));
+        if !legend.railway.scope.has_numbered_trains()
+            && crate::induction::limits::knob("DER", 1) > 0
+        {
+            terrain.guesses = authority::guesses(survey, &mut terrain.derived);
+            let binding = &legend.railway.scope.binding;
+            let detection = binding.blades.iter().flat_map(|own| [own.detection.normal, own.detection.reverse]);
+            for wire in binding.sections.iter().copied().chain(detection).flatten() {
+                terrain.is_outer[wire.input] = true;
+            }
+            for graph in 0..system.graphs.len() {
+                terrain.is_outer[system.graph_slot(graph)] = legend.part(graph).is_some_and(|part| {
+                    !matches!(part, Part::Asked(_) | Part::Delay(..) | Part::Wait(..) | Part::StartUp)
+                });
+                terrain.ranks[system.graph_slot(graph)] = match legend.part(graph) {
+                    Some(Part::Occupant(_) | Part::Joint(_)) => Rank::Train,
+                    Some(Part::JourneyOver(_)) => Rank::Course,
+                    _ => Rank::Plain,
+                };
+            }
+        }
+        terrain.ranks.resize(terrain.derived.slots().end, Rank::Plain);
+        terrain.is_outer.resize(terrain.derived.slots().end, true);
+        terrain
     }
-}
-
-struct Survey<'a> {
-    system: &'a System,
-    legend: &'a Legend,
 }
 
 impl Survey<'_> {
@@ -86,17 +129,11 @@ impl Survey<'_> {
         }
     }
 
-    fn atom(&self, part: Part, place: usize) -> Option<Atom> {
-        let graph = self.legend.graph(part)?;
-        let exists = place < self.system.graphs[graph].places.len();
-        exists.then(|| Atom { slot: self.system.graph_slot(graph), value: place as u32 })
-    }
-
     fn signals(&self) -> Vec<Signal> {
         let railway = &self.legend.railway;
         let mut paths = FxHashMap::<SignalId, Vec<Vec<Atom>>>::default();
         for course in railway.courses.all.iter() {
-            paths.entry(course.signal).or_default().push(self.lies(&course.path));
+            paths.entry(course.signal).or_default().push(self.lies_for(&course.path));
         }
         let signals = railway.scope.layout.signals.entries().filter_map(|(id, signal)| {
             let proceed = railway.scope.binding.signals[id].clone()?;
@@ -107,12 +144,12 @@ impl Survey<'_> {
         signals.collect()
     }
 
-    fn lies(&self, path: &[Passage]) -> Vec<Atom> {
+    fn lies_for(&self, path: &[Passage]) -> Vec<Atom> {
         let scope = &self.legend.railway.scope;
         let lies = path.iter().flat_map(|&passage| &scope.layout.way(passage).lies);
         let atoms = lies.filter_map(|lie| {
             let blades = scope.binding.blades_of[lie.point]?;
-            self.atom(Part::Blades(blades), usize::from(lie.position == Position::Reverse))
+            self.atom(Part::Blades(blades), place_of(lie.position))
         });
         atoms.collect()
     }
