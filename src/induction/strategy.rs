@@ -73,7 +73,7 @@ impl Search<'_> {
             let claims = self.claims(&stage.runs, self.open(&stage.runs));
             let (frame, clauses) = with_derived(task.system, claims, stage.runs.home.derived)?;
             let mut learner = Learner::new(task, stage, &frame, &clauses)?;
-            lemmas.into_iter().for_each(|cube| learner.believe(cube));
+            lemmas.into_iter().for_each(|cube| learner.believe(cube, 0));
             let ended = self.attempts(&mut learner, &mut turn);
             self.found.obstacles = learner.troubles.worst(&learner.stage.runs.home);
             match ended {

@@ -1,58 +1,36 @@
 //! Choosing a lemma that rules out a counterexample to induction and no sample.
 //!
-//! The order matters. First each busy slot is made to bring with it whatever it always does: a signal
-//! its route, a route its locks. Only then are two slots said to exclude each other, and the commonest
-//! two are taken. So rival routes are kept apart by what they compete for, and not pair by pair.
+//! The order matters, since a poor lemma needs further poor ones to prove it. First each busy slot is
+//! made to bring with it whatever it always does: a signal its route, a route its locks. Then come
+//! slots that are wired to exclude each other. Anything else is a last resort.
 
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
+use super::covers::{Candidate, around, pruned};
 use super::statistics::Statistics;
-use crate::induction::limits::{ANCHORS, GOOD_EVIDENCE, SOME_EVIDENCE, WRITERS_OF_A_VARIABLE, knob};
+use super::wiring::{UNWIRED, Wiring};
+use crate::induction::limits::{ANCHORS, SOME_EVIDENCE, WRITERS_OF_A_VARIABLE, knob};
 use crate::induction::railway::{Rank, Terrain};
-use crate::induction::simulation::{Row, Runs, Samples};
+use crate::induction::simulation::{Runs, Samples};
 use crate::induction::states::{Atom, Cube, Home, Test, value_in};
 
-/// No sample is in the cube.
-pub struct Candidate {
-    pub cube: Cube,
-    pub evidence: usize,
-}
-
-impl Candidate {
-    pub fn busy_slots(&self) -> usize {
-        self.cube.iter().filter(|test| test.is_busy).count()
-    }
-
-    fn evidence_wanted(&self) -> usize {
-        knob("GOOD", GOOD_EVIDENCE) * 3_usize.pow(self.busy_slots().clamp(2, 8) as u32 - 2)
-    }
-
-    pub fn is_trusted(&self) -> bool {
-        self.evidence >= self.evidence_wanted()
-    }
-
-    fn merit(&self) -> impl Ord + use<> {
-        let trust = (16 * self.evidence / self.evidence_wanted()).min(16);
-        (trust, Reverse(self.busy_slots()), Reverse(self.cube.len()), self.evidence)
-    }
-}
-
-pub struct Blocking<'b, 'a> {
+pub struct Blocking<'b, 'a, 'w> {
     pub runs: &'b Runs<'a>,
+    pub terrain: &'b Terrain,
     pub statistics: &'b mut Statistics,
+    pub wiring: &'b mut Wiring<'w>,
     /// The counterexample, and the part of it that its step needs. No sample has that part.
     pub state: &'b [Atom],
     pub needed: &'b [Test],
-    pub terrain: &'b Terrain,
     /// The last that a lemma may name.
     pub rank: Rank,
-    /// No lemma may tie two slots of the railway together, or need a derived slot to be false.
-    pub is_choosy: bool,
 }
 
-impl<'b> Blocking<'b, '_> {
+const RANKS: [Rank; 3] = [Rank::Plain, Rank::Train, Rank::Course];
+
+impl<'b> Blocking<'b, '_, '_> {
     fn samples(&self) -> &'b Samples {
         &self.runs.samples
     }
@@ -66,79 +44,70 @@ impl<'b> Blocking<'b, '_> {
         self.state.iter().copied().filter(|atom| self.terrain.ranks[atom.slot] <= self.rank).collect()
     }
 
-    /// Whether a lemma may say that this slot is busy whenever others are.
-    fn may_be_implied(&self, slot: usize) -> bool {
-        self.terrain.ranks[slot] <= self.rank
-            && value_in(self.state, slot).is_none()
-            && (slot < self.home().derived.first || !self.is_choosy)
+    /// That a slot is as in the counterexample.
+    fn as_here(&self, slot: usize) -> Test {
+        match value_in(self.state, slot) {
+            Some(value) => Test::of(Atom { slot, value }),
+            None => self.home().idle(slot),
+        }
+    }
+
+    /// Whether a lemma may say that one slot is busy whenever another is.
+    fn may_imply(&self, one: usize, other: usize) -> bool {
+        self.terrain.ranks[other] <= self.rank && other < self.home().derived.first && self.may_meet(one, other)
     }
 
     fn may_meet(&self, one: usize, other: usize) -> bool {
-        !(self.is_choosy && self.terrain.is_outer[one] && self.terrain.is_outer[other]) || knob("OUTER", 1) == 0
+        !(self.terrain.is_outer[one] && self.terrain.is_outer[other])
     }
 
     fn is_needed(&self, slot: usize) -> bool {
         self.needed.binary_search_by_key(&slot, |test| test.slot).is_ok()
     }
 
-    /// Lemmas about one busy slot each, or else one about several that has good evidence. They are
-    /// about the earliest rank of slots that has any.
-    pub fn plainly(&mut self) -> (Vec<Cube>, Option<Candidate>) {
+    /// Lemmas of the kinds that are seldom false, about the earliest rank of slots that has any.
+    pub fn plainly(&mut self, is_firing: bool) -> Vec<Cube> {
         let unseen: Vec<Cube> = self.state.iter().filter_map(|&atom| self.unseen(atom)).collect();
         if !unseen.is_empty() {
-            return (unseen, None);
+            return unseen;
         }
-        for rank in [Rank::Plain, Rank::Train, Rank::Course] {
+        for rank in RANKS.into_iter().take(knob("RANKS", 2)) {
             self.rank = rank;
-            let (needed, others): (Vec<Atom>, Vec<Atom>) =
-                self.atoms().into_iter().partition(|atom| self.is_needed(atom.slot));
-            let groups = if knob("NEED", 1) == 0 { [self.atoms(), vec![]] } else { [needed, others] };
-            for find in [Self::of_writers, Self::implication, Self::support] {
-                for atoms in &groups[..if rank == Rank::Plain { 2 } else { 1 }] {
-                    let cubes: Vec<Cube> = atoms.iter().filter_map(|&atom| find(self, atom)).collect();
-                    if !cubes.is_empty() {
-                        return (cubes, None);
-                    }
-                }
+            let mut atoms = self.atoms();
+            atoms.retain(|atom| rank == Rank::Plain || self.is_needed(atom.slot));
+            let mut cubes = self.for_each(&atoms, Self::of_writers);
+            if cubes.is_empty() {
+                cubes = self.for_each(&atoms, Self::implication);
             }
-            if let trusted @ Some(_) = self.of_several_slots().filter(Candidate::is_trusted) {
-                return (Vec::new(), trusted);
+            if is_firing { return cubes; }
+            if cubes.is_empty() && rank == Rank::Plain && knob("TI", 1) > 0 {
+                self.rank = Rank::Train;
+                let mut own = atoms.clone();
+                own.retain(|atom| self.is_needed(atom.slot));
+                cubes = self.for_each(&own, Self::implication);
+                self.rank = rank;
+            }
+            if cubes.is_empty() && knob("ORD", 0) == 1 {
+                cubes = self.for_each(&atoms, Self::support);
+            }
+            if cubes.is_empty() {
+                cubes.extend(self.wired_exclusion());
+            }
+            if cubes.is_empty() && knob("ORD", 0) == 0 {
+                cubes = self.for_each(&atoms, Self::support);
+            }
+            if !cubes.is_empty() {
+                return cubes;
             }
         }
-        (Vec::new(), None)
+        Vec::new()
     }
 
-    pub fn at_any_rate(&mut self) -> Option<Candidate> {
-        let choosy = self.of_several_slots().filter(|own| own.evidence >= knob("CHOOSY", 2) && own.busy_slots() <= 2);
-        self.is_choosy = false;
-        choosy.or_else(|| self.of_several_slots())
-    }
-
-    /// A variable never has this value while the few graphs that write it stand as they do here.
-    fn of_writers(&mut self, atom: Atom) -> Option<Cube> {
-        if knob("WR", 1) == 0 { return None; }
-        let (home, writers) = (self.home(), self.statistics.writers.get(atom.slot)?);
-        if writers.is_empty() || writers.len() > WRITERS_OF_A_VARIABLE {
-            return None;
-        }
-        let as_here = |&slot: &usize| match value_in(self.state, slot) {
-            Some(value) => Test::of(Atom { slot, value }),
-            None => home.idle(slot),
-        };
-        let cube: Cube = [Test::of(atom)].into_iter().chain(writers.iter().map(as_here)).collect();
-        if self.statistics.met.contains(&cube) {
-            return None;
-        } else if !self.samples().matches(&cube).is_empty() {
-            self.statistics.met.insert(cube);
-            return None;
-        }
-        let candidate = self.pruned(cube);
-        (candidate.evidence >= SOME_EVIDENCE).then_some(candidate.cube)
-    }
-
-    fn put_commonest_first(&mut self, atoms: &mut [Atom]) {
-        let samples = self.samples();
-        atoms.sort_by_cached_key(|&atom| Reverse(self.statistics.profile(samples, atom).count));
+    /// What is found for the atoms that the step needs or, failing that, for the others.
+    fn for_each(&mut self, atoms: &[Atom], find: fn(&mut Self, Atom) -> Option<Cube>) -> Vec<Cube> {
+        let (needed, others): (Vec<Atom>, Vec<Atom>) = atoms.iter().partition(|atom| knob("NEED", 1) == 0 || self.is_needed(atom.slot));
+        let cubes: Vec<Cube> = needed.into_iter().filter_map(|atom| find(self, atom)).collect();
+        if cubes.is_empty() { others.into_iter().filter_map(|atom| find(self, atom)).collect() } else { cubes }
     }
 
     fn unseen(&mut self, atom: Atom) -> Option<Cube> {
@@ -146,42 +115,82 @@ impl<'b> Blocking<'b, '_> {
         (count == 0).then(|| vec![Test::of(atom)])
     }
 
-    /// The rarest slot that is busy in every sample of the atom, and idle here.
-    fn implication(&mut self, atom: Atom) -> Option<Cube> {
-        if knob("IMPL", 1) == 0 {
+    /// A variable never has this value while the few graphs that write it stand as they do here.
+    fn of_writers(&mut self, atom: Atom) -> Option<Cube> {
+        let writers = self.wiring.writers.get(atom.slot)?;
+        if writers.is_empty() || writers.len() > WRITERS_OF_A_VARIABLE || self.home().sizes[atom.slot] > 2 {
             return None;
         }
-        let (samples, home) = (self.samples(), self.home());
-        let mut idle = self.statistics.profile(samples, atom).implied.clone();
-        idle.retain(|&slot| self.may_be_implied(slot) && self.may_meet(atom.slot, slot));
-        idle.sort_by_key(|&slot| (knob("IN", 1) > 0 && !self.is_needed(slot), samples.busy_counts[slot]));
-        let slot = idle.into_iter().find(|&slot| {
-            let other = Atom { slot, value: home.state[slot] };
-            self.statistics
-                .apart(samples, home, atom, other)
-                .is_some_and(|e| e >= knob("SOME", SOME_EVIDENCE))
-        })?;
-        Some(vec![Test::of(atom), home.idle(slot)])
+        let others = writers.iter().map(|&slot| self.as_here(slot));
+        let cube: Cube = [Test::of(atom)].into_iter().chain(others).collect();
+        if self.statistics.met.contains(&cube) {
+            return None;
+        } else if !self.samples().matches(&cube).is_empty() {
+            self.statistics.met.insert(cube);
+            return None;
+        }
+        let candidate = pruned(self.samples(), cube);
+        (candidate.evidence >= SOME_EVIDENCE).then_some(candidate.cube)
     }
 
-    /// In every sample of the atom, one of some slots is busy that change with it and are idle here.
+    /// The nearest slot that is busy in every sample of the atom, and never as it is here.
+    fn implication(&mut self, atom: Atom) -> Option<Cube> {
+        let (samples, home, state) = (self.samples(), self.home(), self.state);
+        let profile = self.statistics.profile(samples, atom);
+        if profile.blocks() < knob("SOME", SOME_EVIDENCE) {
+            return None;
+        }
+        let is_broken = |own: &&Test| value_in(state, own.slot).is_none_or(|value| !own.names(value));
+        let mut broken: Vec<Test> = profile.implied.iter().filter(is_broken).cloned().collect();
+        broken.retain(|own| self.may_imply(atom.slot, own.slot));
+        let mut distances = Vec::new();
+        for own in broken {
+            let distance = self.wiring.distance(atom.slot, own.slot);
+            let is_stray = value_in(state, own.slot).is_some();
+            let is_sure = !is_stray || home.sizes[own.slot] == 2 || (distance != UNWIRED || knob("FAR", 0) > 0);
+            distances.extend(is_sure.then_some((distance, !self.is_needed(own.slot), samples.busy_counts[own.slot], own)));
+        }
+        let nearest = distances.into_iter().min()?.3;
+        Some(vec![Test::of(atom), Test { is_busy: false, ..nearest }])
+    }
+
+    /// The nearest two atoms that no sample has together, on good evidence.
+    fn wired_exclusion(&mut self) -> Option<Cube> {
+        let (samples, home) = (self.samples(), self.home());
+        let atoms = self.commonest_first();
+        let mut pairs = Vec::new();
+        for (index, &rarer) in atoms.iter().enumerate() {
+            for &other in &atoms[..index] {
+                if self.may_meet(rarer.slot, other.slot) && !self.statistics.have_met(rarer, other) {
+                    pairs.push((self.wiring.distance(rarer.slot, other.slot), rarer, other));
+                }
+            }
+        }
+        pairs.retain(|pair| pair.0 != UNWIRED);
+        pairs.sort_by_key(|pair| pair.0);
+        pairs.into_iter().find_map(|(_, rarer, other)| {
+            let evidence = self.statistics.apart(samples, home, rarer, other)?;
+            (evidence >= knob("WEX", 0)).then(|| vec![Test::of(rarer), Test::of(other)])
+        })
+    }
+
+    fn commonest_first(&mut self) -> Vec<Atom> {
+        let (samples, mut atoms) = (self.samples(), self.atoms());
+        atoms.sort_by_cached_key(|&atom| Reverse(self.statistics.profile(samples, atom).count));
+        atoms
+    }
+
+    /// In every sample of the atom, one of some slots is busy that are idle here. They are those that
+    /// the step needs to be idle, or else those that change with the atom.
     fn support(&mut self, atom: Atom) -> Option<Cube> {
-        if knob("SUPP", 1) == 0 {
-            return None;
-        }
-        if knob("SUPP", 1) == 2 && !self.needed.iter().any(|t| t.is_busy && t.slot == atom.slot) {
-            return None;
-        }
         let samples = self.samples();
-        if atom.slot >= self.home().derived.first && knob("DSUP", 0) == 0 {
+        let is_derived = atom.slot >= self.home().derived.first;
+        if (is_derived && !self.is_needed(atom.slot) && knob("DN", 0) > 0) || self.statistics.stands_alone(self.runs, atom, self.state, |slot| !self.terrain.is_outer[slot] || !self.terrain.is_outer[atom.slot] && self.terrain.ranks[slot] == Rank::Plain && slot < self.runs.home.derived.first) {
             return None;
         }
-        if self.statistics.stands_alone(self.runs, atom, self.state) {
-            return None;
-        }
-        let mut rows = samples.rows(&Test::of(atom), 0);
         let mut companions = self.statistics.companions(self.runs, atom.slot).to_vec();
-        companions.retain(|&slot| self.may_be_implied(slot) && self.may_meet(atom.slot, slot));
+        companions.retain(|&slot| value_in(self.state, slot).is_none() && self.may_imply(atom.slot, slot));
+        let mut rows = samples.rows(&Test::of(atom), 0);
         let mut beside = FxHashMap::<usize, Vec<(usize, u64)>>::default();
         for (index, row) in rows.iter().enumerate() {
             for entry in &samples.blocks[row.block as usize].entries {
@@ -192,12 +201,13 @@ impl<'b> Blocking<'b, '_> {
             }
         }
         // The slots that are seldom busy without the atom are the likeliest to be its causes.
-        let share = |(slot, words): &(usize, Vec<(usize, u64)>)| {
-            let together: u64 = words.iter().map(|word| u64::from(word.1.count_ones())).sum();
-            (Reverse(64 * together / samples.busy_counts[*slot]), Reverse(together), *slot)
-        };
         let mut beside: Vec<_> = beside.into_iter().collect();
-        beside.sort_by_cached_key(share);
+        beside.sort_by_cached_key(|(slot, words)| {
+            let together: u64 = words.iter().map(|word| u64::from(word.1.count_ones())).sum();
+            let share = Reverse(64 * together / samples.busy_counts[*slot]);
+            let near = if knob("SD", 1) > 0 { self.wiring.distance(atom.slot, *slot) } else { 0 };
+            (is_derived && !self.is_needed(*slot) && knob("SN", 1) > 0, near, share, Reverse(together), *slot)
+        });
         let mut cube = vec![Test::of(atom)];
         for (slot, words) in beside {
             if words.iter().any(|&(index, word)| rows[index].word & word != 0) {
@@ -208,62 +218,54 @@ impl<'b> Blocking<'b, '_> {
         if rows.iter().any(|row| row.word != 0) {
             return None;
         }
-        let candidate = self.pruned(cube);
+        let candidate = pruned(samples, cube);
         (candidate.evidence >= knob("SOME", SOME_EVIDENCE)).then_some(candidate.cube)
     }
 
-    /// Leaves out each test that is not needed, the last first. The first is busy, and stays.
-    fn pruned(&self, cube: Cube) -> Candidate {
-        let rows = self.samples().rows(&cube[0], 0);
-        let words: Vec<Vec<u64>> =
-            cube.iter().map(|t| self.samples().words(&rows, t).collect()).collect();
-        let mut kept: Vec<usize> = (0..cube.len()).collect();
-        for spared in (1..cube.len()).rev() {
-            let others = |row: usize| {
-                let others = kept.iter().filter(|&&test| test != spared);
-                others.fold(u64::MAX, |all, &test| all & words[test][row])
-            };
-            if (0..rows.len()).all(|row| others(row) == 0) {
-                kept.retain(|&test| test != spared);
+    /// The best lemma of any other shape.
+    pub fn at_any_rate(&mut self) -> Option<Candidate> {
+        let mut best = None;
+        for (rank, is_choosy) in [(Rank::Plain, true), (Rank::Train, true), (Rank::Course, false)] {
+            self.rank = rank;
+            best = self.of_several_slots(is_choosy).into_iter().chain(best).max_by_key(Candidate::merit);
+            if best.as_ref().is_some_and(Candidate::is_trusted) {
+                break;
             }
         }
-        let evidence =
-            (0..rows.len()).filter(|&row| kept.iter().all(|&t| words[t][row] != 0)).count();
-        Candidate { cube: kept.into_iter().map(|test| cube[test].clone()).collect(), evidence }
+        best
     }
 
-    /// The best lemma about several busy slots, or about what the step needs to be idle.
-    fn of_several_slots(&mut self) -> Option<Candidate> {
-        let mut atoms = self.atoms();
-        self.put_commonest_first(&mut atoms);
-        let pair = self.exclusion(&atoms);
+    /// If it is choosy, it ties no two slots of the railway together.
+    fn of_several_slots(&mut self, is_choosy: bool) -> Option<Candidate> {
+        let (samples, home, atoms) = (self.samples(), self.home(), self.commonest_first());
+        let pair = self.exclusion(&atoms, is_choosy);
         if pair.as_ref().is_some_and(Candidate::is_trusted) {
             return pair;
         }
-        let is_needed = |atom: &&Atom| self.needed.iter().any(|test| test.slot == atom.slot);
-        let anchors = atoms.iter().rev().filter(is_needed).take(ANCHORS);
-        let idle = self.needed.iter().filter(|test| self.may_be_implied(test.slot));
-        let mut pool: Vec<Test> = idle.map(|test| self.home().idle(test.slot)).collect();
-        pool.extend(atoms.iter().map(|&atom| Test::of(atom)));
-        let larger = anchors.filter_map(|&anchor| self.around(anchor, &pool));
+        let idle = self.needed.iter().map(|test| test.slot).filter(|&slot| {
+            value_in(self.state, slot).is_none()
+                && self.terrain.ranks[slot] <= self.rank
+                && (slot < home.derived.first || !is_choosy)
+        });
+        let pool: Vec<Test> = idle.chain(atoms.iter().map(|atom| atom.slot)).map(|slot| self.as_here(slot)).collect();
+        let anchors = atoms.iter().rev().filter(|atom| self.is_needed(atom.slot)).take(ANCHORS);
+        let larger = anchors.filter_map(|&anchor| {
+            let fits = |test: &&Test| !is_choosy || !test.is_busy || self.may_meet(anchor.slot, test.slot);
+            around(samples, anchor, pool.iter().filter(fits))
+        });
         larger.chain(pair).max_by_key(Candidate::merit)
     }
 
     /// Two of the atoms, which come commonest first, that no sample has together.
-    fn exclusion(&mut self, atoms: &[Atom]) -> Option<Candidate> {
+    fn exclusion(&mut self, atoms: &[Atom], is_choosy: bool) -> Option<Candidate> {
         let mut best: Option<Candidate> = None;
         for (index, &rarer) in atoms.iter().enumerate() {
             for &other in &atoms[..index] {
-                if !self.may_meet(rarer.slot, other.slot) {
-                    continue;
-                }
-                let evidence =
-                    self.statistics.apart(&self.runs.samples, &self.runs.home, rarer, other);
-                if let Some(evidence) = evidence
+                if (!is_choosy || self.may_meet(rarer.slot, other.slot))
+                    && let Some(evidence) = self.statistics.apart(&self.runs.samples, &self.runs.home, rarer, other)
                     && best.as_ref().is_none_or(|best| evidence > best.evidence)
                 {
-                    best =
-                        Some(Candidate { cube: vec![Test::of(rarer), Test::of(other)], evidence });
+                    best = Some(Candidate { cube: vec![Test::of(rarer), Test::of(other)], evidence });
                 }
             }
             if best.as_ref().is_some_and(Candidate::is_trusted) {
@@ -272,92 +274,4 @@ impl<'b> Blocking<'b, '_> {
         }
         best
     }
-
-    /// The best cube of the anchor and one or two tests of the pool, or else one found greedily.
-    fn around(&self, anchor: Atom, pool: &[Test]) -> Option<Candidate> {
-        let (samples, own) = (self.samples(), Test::of(anchor));
-        let rows = samples.rows(&own, 0);
-        let pool = pool.iter().filter(|test| !test.is_busy || self.may_meet(anchor.slot, test.slot));
-        let mut tests: Vec<(&Test, Vec<u64>)> =
-            pool.map(|test| (test, samples.words(&rows, test).collect())).collect();
-        tests.retain(|(_, words)| rows.iter().zip(words).any(|(row, word)| row.word & !word != 0));
-        let mut found = Vec::new();
-        for (index, (one, first)) in tests.iter().enumerate() {
-            let left: Vec<(usize, u64)> = (rows.iter().zip(first).enumerate())
-                .map(|(at, (row, word))| (at, row.word & word))
-                .filter(|&(_, word)| word != 0)
-                .collect();
-            if left.is_empty() {
-                let evidence = first.iter().filter(|&&word| word != 0).count();
-                found.push(Candidate { cube: vec![own.clone(), (*one).clone()], evidence });
-                continue;
-            }
-            for (other, second) in &tests[..index] {
-                if left.iter().all(|&(at, word)| word & second[at] == 0)
-                    && rows.iter().zip(second).any(|(row, word)| row.word & word != 0)
-                {
-                    let evidence =
-                        first.iter().zip(second).filter(|(a, b)| **a != 0 && **b != 0).count();
-                    let cube = vec![own.clone(), (*one).clone(), (*other).clone()];
-                    found.push(Candidate { cube, evidence });
-                }
-            }
-        }
-        if !found.iter().any(Candidate::is_trusted) {
-            found.extend(greedy_cover(own, rows, &tests).map(|cube| self.pruned(cube)));
-        }
-        found.retain(|own| {
-            let mut busy = own.cube.iter().filter(|test| test.is_busy && self.terrain.is_outer[test.slot]);
-            busy.next().zip(busy.next()).is_none_or(|(one, other)| self.may_meet(one.slot, other.slot))
-        });
-        found.into_iter().max_by_key(Candidate::merit)
-    }
-}
-
-/// Adds the test that leaves fewest samples until none is left, the idle ones before the busy.
-fn greedy_cover(anchor: Test, mut rows: Vec<Row>, tests: &[(&Test, Vec<u64>)]) -> Option<Cube> {
-    let mut cube = vec![anchor];
-    while rows.iter().any(|row| row.word != 0) {
-        let gains = tests.iter().map(|own| {
-            let gone = rows.iter().zip(&own.1).map(|(row, word)| (row.word & !word).count_ones());
-            (gone.sum::<u32>(), own)
-        });
-        let useful = gains.filter(|&(gain, _)| gain > 0);
-        let (_, (test, words)) = useful.max_by_key(|(gain, (test, _))| (!test.is_busy, *gain))?;
-        rows.iter_mut().zip(words).for_each(|(row, word)| row.word &= word);
-        cube.push((*test).clone());
-    }
-    Some(cube)
-}
-
-/// Lets each test hold for as many further values as the samples allow and give some evidence for.
-pub fn widen(runs: &Runs, mut cube: Cube) -> Cube {
-    let Runs { samples, home, .. } = runs;
-    for index in 0..cube.len() {
-        let (slot, size) = (cube[index].slot, home.sizes[cube[index].slot]);
-        if size == 2 || (knob("WIDE", 1) == 0 && cube.len() > 1) {
-            continue;
-        }
-        let own = std::mem::replace(&mut cube[index], Test { is_busy: true, ..home.idle(slot) });
-        let rows = samples.meetings(&cube, 0);
-        cube[index] = own;
-        let (mut evidence, mut is_met, mut is_seen) =
-            (vec![0; size], vec![false; size], vec![false; size]);
-        samples.column(slot).iter().for_each(|entry| is_seen[entry.value as usize] = true);
-        for (row, entries) in rows.iter().zip(samples.beside(&rows, slot)) {
-            for entry in entries {
-                evidence[entry.value as usize] += 1;
-                is_met[entry.value as usize] |= entry.word & row.word != 0;
-            }
-        }
-        for value in home.busy_values(slot) {
-            let at = value as usize;
-            if !is_met[at] && (!is_seen[at] || evidence[at] >= knob("WEV", SOME_EVIDENCE)) {
-                cube[index].admit(value);
-            }
-        }
-    }
-    cube.retain(|test| !test.values.is_empty());
-    cube.sort_unstable();
-    cube
 }

@@ -1,6 +1,7 @@
 //! What to do about a step that breaks a claim, out of a state that keeps them all.
 
-use super::blocking::{Blocking, widen};
+use super::blocking::Blocking;
+use super::covers::widen;
 use super::claims::{ClaimId, Subject};
 use super::{Halt, Learner};
 use crate::induction::limits::{
@@ -57,7 +58,7 @@ impl Learner<'_, '_> {
             if rows.is_empty()
                 && (busy_slots.is_none() || refutations < knob("REF", REFUTATIONS_A_COUNTEREXAMPLE))
             {
-                match self.block(found, busy_slots) {
+                match self.block(claim, found, busy_slots) {
                     Blocked::Yes => return self.heed_runs().map(|()| Response::Learnt),
                     Blocked::Refuted => {
                         refutations += 1;
@@ -121,16 +122,28 @@ impl Learner<'_, '_> {
         Ok(Response::Learnt)
     }
 
-    fn block(&mut self, found: &Counterexample, busy_slots: Option<usize>) -> Blocked {
+    fn block(&mut self, claim: ClaimId, found: &Counterexample, busy_slots: Option<usize>) -> Blocked {
         let (runs, terrain) = (&self.stage.runs, self.stage.terrain());
         let Counterexample { state, needed, .. } = found;
-        let statistics = &mut self.statistics;
-        let mut blocking = Blocking { runs, statistics, state, needed, terrain, rank: Rank::Course, is_choosy: true };
-        let (mut cubes, trusted) = blocking.plainly();
-        if cubes.is_empty() {
-            let Some(candidate) = trusted.or_else(|| blocking.at_any_rate()) else { return Blocked::No };
+        let (statistics, wiring) = (&mut self.statistics, &mut self.wiring);
+        let mut blocking = Blocking { runs, terrain, statistics, wiring, state, needed, rank: Rank::Plain };
+        let is_firing = busy_slots.is_some() && self.ledger[claim].subject == Subject::Reaction && knob("RA", 2) > 1;
+        let (mut cubes, mut doubt) = (blocking.plainly(is_firing), 0);
+        if let [only] = &cubes[..] && only.iter().filter(|t| t.is_busy).count() > 1 && blocking.runs.samples.meetings(only, 0).len() < knob("WCH", 3) {
+            if self.refutes(only) { self.count("wrefuted", 1); return Blocked::Refuted; }
+        } else if cubes.is_empty() {
+            doubt = 1 + match self.ledger[claim].subject {
+                Subject::Lemma(at) => self.lemmas[at].doubt,
+                _ => 0,
+            };
+            // A firing too many costs only gates.
+            let is_reaction = self.ledger[claim].subject == Subject::Reaction;
+            if busy_slots.is_some() && (is_reaction && knob("RA", 1) > 0 || doubt > knob("JD", 99)) {
+                return Blocked::No;
+            }
+            let Some(candidate) = blocking.at_any_rate() else { return Blocked::No };
             self.count("several", 1);
-            if (!candidate.is_trusted() || knob("ALLCH", 0) > 0 && candidate.busy_slots() > 1) && self.refutes(&candidate.cube) {
+            if (!candidate.is_trusted() || knob("ALLCH", 0) > 0) && self.refutes(&candidate.cube) {
                 self.count("refuted", 1);
                 return Blocked::Refuted;
             } else if busy_slots.is_some_and(|most| candidate.busy_slots() > most) {
@@ -142,12 +155,13 @@ impl Learner<'_, '_> {
             let cube = widen(&self.stage.runs, cube);
             if knob("LOG", 0) > 2 {
                 eprintln!(
-                    "NEW {}   FOR {}",
+                    "{} {}   FOR {}", if doubt > 0 {"WEAK"} else {"NEW"},
                     crate::induction::words(&self.stage.runs, &cube),
                     crate::induction::words(&self.stage.runs, &found.needed)
                 );
             }
-            self.believe(cube);
+            if knob("LOG", 0) > 2 && doubt > 0 { eprintln!("WHY{doubt} {} ## {} ## {} ## {}", crate::induction::words(&self.stage.runs, &cube), match self.ledger[claim].subject { Subject::Lemma(at) => crate::induction::words(&self.stage.runs, self.lemmas.get_index(at).unwrap().0), Subject::Property(i) => self.frame.system.properties[i].name.clone(), s => format!("{s:?}") }, self.frame.system.step_name(self.frame.moves[found.of_move].choices[found.choice].1), crate::induction::words(&self.stage.runs, &found.state.iter().map(|&a| crate::induction::states::Test::of(a)).collect::<Vec<_>>()).replace(" & *", " ")); }
+            self.believe(cube, doubt);
         }
         Blocked::Yes
     }

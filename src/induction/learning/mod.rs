@@ -6,8 +6,10 @@ mod blocking;
 mod circuits;
 mod claims;
 mod counterexamples;
+mod covers;
 mod statistics;
 mod visits;
+mod wiring;
 
 use std::collections::BTreeMap;
 
@@ -17,6 +19,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use self::circuits::{Circuit, Duty};
 use self::claims::{ClaimId, Ledger, Subject};
 use self::statistics::Statistics;
+use self::wiring::Wiring;
 use super::limits::{Attempt, FEWEST_SLOTS};
 use super::obstacles::Troubles;
 use super::simulation::Stage;
@@ -54,6 +57,8 @@ struct Lemma {
     claim: ClaimId,
     /// Places among [`Learner::tests`].
     tests: Vec<usize>,
+    /// How many last resorts, each made to prove the one before, have led to it.
+    doubt: usize,
 }
 
 pub struct Learner<'l, 'a> {
@@ -63,6 +68,7 @@ pub struct Learner<'l, 'a> {
     defaults: Vec<bool>,
     solver: StepSolver<'l>,
     statistics: Statistics,
+    wiring: Wiring<'a>,
     ledger: Ledger,
     /// The claims of the reactions, by move; of the properties; and of the frame's invariants.
     reactions: Vec<ClaimId>,
@@ -105,7 +111,8 @@ impl<'l, 'a> Learner<'l, 'a> {
             frame,
             defaults: frame.node_values(home),
             solver: StepSolver::new(frame, home),
-            statistics: Statistics::new(frame.system),
+            statistics: Statistics::default(),
+            wiring: Wiring::new(frame.system, stage.terrain()),
             reactions: (0..moves).map(|_| ledger.add(Subject::Reaction)).collect(),
             properties: wanted.map(|index| (index, ledger.add(Subject::Property(index)))).collect(),
             invariants: Vec::new(),
@@ -247,7 +254,7 @@ impl<'l, 'a> Learner<'l, 'a> {
 
     fn forget_pretences(&mut self) {
         if self.stage.runs.samples.forget_pretended() {
-            self.statistics = Statistics::new(self.frame.system);
+            self.statistics = Statistics::default();
         }
     }
 
@@ -302,7 +309,7 @@ impl<'l, 'a> Learner<'l, 'a> {
     }
 
     /// Believes that no run comes into a cube, which has no sample.
-    pub fn believe(&mut self, cube: Cube) {
+    pub fn believe(&mut self, cube: Cube, doubt: usize) {
         let place = self.lemmas.get_index_of(&cube).unwrap_or(self.lemmas.len());
         if self.lemmas.get_index(place).is_some_and(|(_, known)| self.ledger[known.claim].stands) {
             return;
@@ -322,7 +329,7 @@ impl<'l, 'a> Learner<'l, 'a> {
                 }
             }
         }
-        self.lemmas.insert(cube, Lemma { claim, tests });
+        self.lemmas.insert(cube, Lemma { claim, tests, doubt });
     }
 
     /// Withdraws whatever the runs have refuted since the last time.

@@ -4,18 +4,24 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::induction::simulation::{Row, Runs, Samples};
 use crate::induction::states::{Atom, Cube, Home, Test, value_in};
-use crate::kernel::model::{Action, Role, System};
 
 #[derive(Default)]
 pub struct Profile {
     /// The blocks that have been looked at.
     scanned: u32,
-    /// The samples that have the atom, and the other slots that are busy in all of them, rising.
+    /// The samples that have the atom, and the other slots that are busy in all of them, each with the
+    /// values that it has there.
     pub count: u64,
-    pub implied: Vec<usize>,
+    pub implied: Vec<Test>,
     rows: Vec<Row>,
     /// Of the samples that last showed it to stand alone, the companions that are busy there.
     loners: Vec<Vec<usize>>,
+}
+
+impl Profile {
+    pub fn blocks(&self) -> usize {
+        self.rows.len()
+    }
 }
 
 #[derive(Default)]
@@ -33,8 +39,6 @@ struct Companions {
 
 #[derive(Default)]
 pub struct Statistics {
-    /// For each variable, the slots of the nets' graphs that write it.
-    pub writers: Vec<Vec<usize>>,
     /// Some cubes that are known to have a sample.
     pub met: FxHashSet<Cube>,
     profiles: FxHashMap<Atom, Profile>,
@@ -43,23 +47,6 @@ pub struct Statistics {
 }
 
 impl Statistics {
-    pub fn new(system: &System) -> Self {
-        let mut writers = vec![Vec::new(); system.variables.len()];
-        let of_nets = system.transitions().filter(|(id, _)| system.graphs[id.graph].role == Role::Net);
-        for (id, transition) in of_nets {
-            let (slot, has_places) = (system.graph_slot(id.graph), system.graphs[id.graph].places.len() > 1);
-            for action in &transition.actions {
-                if let Action::Assign { variable, .. } = *action
-                    && has_places
-                    && writers[variable].last() != Some(&slot)
-                {
-                    writers[variable].push(slot);
-                }
-            }
-        }
-        Self { writers, ..Self::default() }
-    }
-
     pub fn profile(&mut self, samples: &Samples, atom: Atom) -> &mut Profile {
         let profile = self.profiles.entry(atom).or_default();
         let first = std::mem::replace(&mut profile.scanned, samples.end());
@@ -71,16 +58,22 @@ impl Statistics {
             && let Some(row) = rows.first()
         {
             let others = samples.state(row.first()).into_iter().filter(|other| *other != atom);
-            profile.implied = others.map(|other| other.slot).collect();
+            profile.implied = others.map(Test::of).collect();
         }
         profile.count += rows.iter().map(|row| u64::from(row.word.count_ones())).sum::<u64>();
-        profile.implied.retain(|&slot| {
-            rows.iter().zip(samples.beside(&rows, slot)).all(|(row, entries)| {
-                entries.iter().fold(row.word, |left, entry| left & !entry.word) == 0
+        profile.implied.retain_mut(|test| {
+            rows.iter().zip(samples.beside(&rows, test.slot)).all(|(row, entries)| {
+                let met = entries.iter().filter(|entry| entry.word & row.word != 0);
+                met.inspect(|entry| test.admit(entry.value)).fold(row.word, |left, entry| left & !entry.word) == 0
             })
         });
         profile.rows.extend(rows);
         profile
+    }
+
+    /// True if a sample is already known to have both.
+    pub fn have_met(&self, one: Atom, other: Atom) -> bool {
+        self.pairs.get(&[one.min(other), one.max(other)]).is_some_and(|pair| pair.is_met)
     }
 
     /// The evidence that a busy atom and another never hold together. None if they do.
@@ -122,14 +115,14 @@ impl Statistics {
     }
 
     /// Whether some sample has the atom, and no busy companion that is idle in `state`.
-    pub fn stands_alone(&mut self, runs: &Runs, atom: Atom, state: &[Atom]) -> bool {
+    pub fn stands_alone(&mut self, runs: &Runs, atom: Atom, state: &[Atom], counts: impl Fn(usize) -> bool) -> bool {
         let is_busy = |slot: &usize| value_in(state, *slot).is_some();
         if self.profile(&runs.samples, atom).loners.iter().any(|loner| loner.iter().all(is_busy)) {
             return true;
         }
         self.companions(runs, atom.slot);
         let is_companion =
-            |slot: &usize| self.companions[&atom.slot].slots.binary_search(slot).is_ok();
+            |slot: &usize| counts(*slot) && self.companions[&atom.slot].slots.binary_search(slot).is_ok();
         let alone = self.profiles[&atom].rows.iter().find_map(|row| {
             let mut left = row.word;
             for entry in &runs.samples.blocks[row.block as usize].entries {

@@ -33,7 +33,8 @@ struct Guesser<'a> {
     guesses: IndexSet<Vec<Formula>, FxBuildHasher>,
 }
 
-pub fn guesses(survey: Survey, derived: &mut Derived) -> Vec<Vec<Formula>> {
+/// Also gives each derived slot of a joint, with the section that it leads into.
+pub fn guesses(survey: Survey, derived: &mut Derived) -> (Vec<Vec<Formula>>, Vec<(usize, SectionId)>) {
     let (coming, guesses) = Default::default();
     let mut guesser = Guesser { survey, derived, coming, guesses };
     let gates = guesser.define_gates();
@@ -41,7 +42,10 @@ pub fn guesses(survey: Survey, derived: &mut Derived) -> Vec<Vec<Formula>> {
     guesser.trains_hang_together();
     guesser.ways_are_safe(&gates);
     guesser.courses_are_kept();
-    guesser.guesses.into_iter().collect()
+    guesser.delays_are_whole();
+    let slots = gates.iter().filter_map(|gate| Some((guesser.coming[gate].as_test()?.0, gate.0.section)));
+    let slots = slots.filter(|&(slot, _)| slot >= guesser.derived.first).collect();
+    (guesser.guesses.into_iter().collect(), slots)
 }
 
 impl Guesser<'_> {
@@ -192,6 +196,17 @@ impl Guesser<'_> {
                     leads_there = Formula::all([leads_there, survey.lies(lie)]);
                     self.never([leads_there.clone(), survey.is_called_away(lie)]);
                 }
+            }
+        }
+    }
+
+    /// A timer that runs while a driver cannot stop was started no earlier than the signal closed.
+    fn delays_are_whole(&mut self) {
+        let survey = self.survey;
+        for (signal, delays) in survey.legend.railway.scope.binding.delays.entries() {
+            for &timer in &delays.releases {
+                let runs = Formula::among(survey.system.timer_slot(timer), [1]);
+                self.never([survey.is_too_close(signal), runs, survey.at(Part::Delay(signal, timer), [0])]);
             }
         }
     }

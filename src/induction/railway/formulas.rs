@@ -4,7 +4,7 @@ use super::Survey;
 use crate::induction::derived::Formula;
 use crate::kernel::model::Condition;
 use crate::railway::fact::Fact;
-use crate::railway::ids::{BladesId, CourseId, PlaceId, SectionId};
+use crate::railway::ids::{BladesId, CourseId, PlaceId, SectionId, SignalId};
 use crate::railway::layout::{Lie, Position};
 use crate::railway::legend::Part;
 use crate::railway::occupants::{Occupant, Stage};
@@ -60,6 +60,10 @@ impl Survey<'_> {
         }
     }
 
+    pub(super) fn is_too_close(&self, signal: SignalId) -> Formula {
+        self.at(Part::Driver(signal), [TOO_CLOSE])
+    }
+
     pub(super) fn is_between(&self, blades: BladesId) -> Formula {
         self.at(Part::Blades(blades), [BETWEEN])
     }
@@ -84,7 +88,7 @@ impl Survey<'_> {
             Fact::All(ref parts) => Formula::all(each(parts)),
             Fact::Any(ref parts) => Formula::any(each(parts)),
             Fact::MayPass(signal) => {
-                Formula::any([proceed(signal), self.at(Part::Driver(signal), [TOO_CLOSE])])
+                Formula::any([proceed(signal), self.is_too_close(signal)])
             }
             Fact::MayOverrun(signal) => {
                 Formula::all([!proceed(signal), !self.is_busy(Part::Driver(signal))])

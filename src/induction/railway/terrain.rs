@@ -7,8 +7,10 @@ use super::{Survey, authority};
 use crate::induction::derived::{Derived, Formula};
 use crate::induction::states::Atom;
 use crate::kernel::model::{Choice, Condition, StepId, System, TransitionId};
+use crate::induction::simulation::each_slot;
+use crate::railway::binding::Blades;
 use crate::railway::ids::{Id, SignalId};
-use crate::railway::layout::{EndId, Passage};
+use crate::railway::layout::{EndId, Passage, Position};
 use crate::railway::legend::{DeedKind, Legend, Part};
 use crate::railway::moves::Motion;
 use crate::railway::places::Mode;
@@ -46,6 +48,8 @@ pub struct Terrain {
     /// For each slot, that it belongs to the railway and not to the logic. The guesses say all that
     /// is usually worth saying of two such slots.
     pub is_outer: Vec<bool>,
+    /// For each slot of the railway, those of the logic through which the logic meets the same place.
+    pub contacts: Vec<Vec<usize>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,6 +72,7 @@ impl Terrain {
             guesses: Vec::new(),
             ranks: vec![Rank::Plain; slots],
             is_outer: vec![false; slots],
+            contacts: vec![Vec::new(); slots],
         };
         let Some(legend) = Legend::of(system) else { return terrain };
         let survey = Survey { system, legend };
@@ -80,13 +85,19 @@ impl Terrain {
         if !legend.railway.scope.has_numbered_trains()
             && crate::induction::limits::knob("DER", 1) > 0
         {
-            terrain.guesses = authority::guesses(survey, &mut terrain.derived);
+            let gates;
+            (terrain.guesses, gates) = authority::guesses(survey, &mut terrain.derived);
+            terrain.contacts.resize(terrain.derived.slots().end, Vec::new());
+            for (slot, section) in gates {
+                terrain.contacts[slot] = survey.contacts(Part::Occupant(section));
+            }
             let binding = &legend.railway.scope.binding;
             let detection = binding.blades.iter().flat_map(|own| [own.detection.normal, own.detection.reverse]);
             for wire in binding.sections.iter().copied().chain(detection).flatten() {
                 terrain.is_outer[wire.input] = true;
             }
             for graph in 0..system.graphs.len() {
+                terrain.contacts[system.graph_slot(graph)] = legend.part(graph).map(|part| survey.contacts(part)).unwrap_or_default();
                 terrain.is_outer[system.graph_slot(graph)] = legend.part(graph).is_some_and(|part| {
                     !matches!(part, Part::Asked(_) | Part::Delay(..) | Part::Wait(..) | Part::StartUp)
                 });
@@ -127,6 +138,24 @@ impl Survey<'_> {
             }
             (_, None) => StepKind::Other,
         }
+    }
+
+    fn contacts(&self, part: Part) -> Vec<usize> {
+        let (binding, mut slots) = (&self.legend.railway.scope.binding, Vec::new());
+        let mut read = |condition| each_slot(self.system, condition, |slot| slots.push(slot));
+        match part {
+            Part::Occupant(section) | Part::JourneyOver(section) | Part::Joint(EndId { section, .. }) => {
+                slots.extend(binding.sections[section].map(|wire| wire.input));
+            }
+            Part::Driver(signal) => binding.signals[signal].iter().for_each(read),
+            Part::Blades(blades) => {
+                let Blades { machine, detection, .. } = &binding.blades[blades];
+                binding.machines[*machine].iter().for_each(|calls| Position::BOTH.into_iter().for_each(|side| read(&calls.to[side])));
+                slots.extend([detection.normal, detection.reverse].into_iter().flatten().map(|wire| wire.input));
+            }
+            _ => {}
+        }
+        slots
     }
 
     fn signals(&self) -> Vec<Signal> {

@@ -11,6 +11,7 @@ mod scenes;
 mod simulator;
 mod witnesses;
 
+pub use agenda::each_slot;
 pub use runs::Runs;
 pub use samples::{Row, SampleId, Samples};
 pub use scenes::Stage;
