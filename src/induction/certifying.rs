@@ -69,6 +69,7 @@ pub fn certify<'a>(
             base.believe(literals, belief);
         }
     }
+    base.solver.lazy = super::limits::knob("CLAZY", 0);
     base.solver.log = Some(Vec::new());
     let size = count.div_ceil(PIECES_OF_A_PROOF).max(32);
     let pieces = parallel::map(task.threads, (0..count).step_by(size), |first| {

@@ -15,7 +15,7 @@ pub struct Attempt {
 /// With a time limit, the last is made again and again.
 pub const ATTEMPTS: [Attempt; 3] = [
     Attempt {
-        scenes_a_route: 16,
+        scenes_a_route: 40,
         scenes_at_large: 40,
         busy_slots_a_lemma: Some(3),
         counterexamples_a_slot: 150,
@@ -66,6 +66,7 @@ pub const GOOD_EVIDENCE: usize = 8;
 pub const SOME_EVIDENCE: usize = 3;
 /// A variable that more graphs write is not taken to belong to them.
 pub const WRITERS_OF_A_VARIABLE: usize = 4;
+pub const SLOTS_OF_A_SMALL_TRANSITION: usize = 8;
 pub const CHALLENGES_A_FACT: usize = 2;
 /// So many lemmas against one counterexample may be refuted at once, before it is taken as real.
 pub const REFUTATIONS_A_COUNTEREXAMPLE: usize = 8;

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::covers::{Candidate, around, pruned};
 use super::statistics::Statistics;
-use super::wiring::{UNWIRED, Wiring};
+use super::wiring::{Distance, Wiring};
 use crate::induction::limits::{ANCHORS, SOME_EVIDENCE, WRITERS_OF_A_VARIABLE, knob};
 use crate::induction::railway::{Rank, Terrain};
 use crate::induction::simulation::{Runs, Samples};
@@ -26,9 +26,10 @@ pub struct Blocking<'b, 'a, 'w> {
     pub needed: &'b [Test],
     /// The last that a lemma may name.
     pub rank: Rank,
+    pub reach: Distance,
+    /// For each slot, the recipes that have it in their footprint.
+    pub users: &'b [Vec<usize>],
 }
-
-const RANKS: [Rank; 3] = [Rank::Plain, Rank::Train, Rank::Course];
 
 impl<'b> Blocking<'b, '_, '_> {
     fn samples(&self) -> &'b Samples {
@@ -61,6 +62,13 @@ impl<'b> Blocking<'b, '_, '_> {
         !(self.terrain.is_outer[one] && self.terrain.is_outer[other])
     }
 
+    /// Each belongs to one route alone, and not to the same. Such lemmas grow with the pairs of routes.
+    fn are_of_rivals(&self, one: usize, other: usize) -> bool {
+        let is_shared = |slot: usize| self.terrain.is_outer[slot] || !self.terrain.contacts[slot].is_empty();
+        matches!((&self.users[one][..], &self.users[other][..]), ([own], [its]) if own != its)
+            && !is_shared(one) && !is_shared(other)
+    }
+
     fn is_needed(&self, slot: usize) -> bool {
         self.needed.binary_search_by_key(&slot, |test| test.slot).is_ok()
     }
@@ -71,31 +79,21 @@ impl<'b> Blocking<'b, '_, '_> {
         if !unseen.is_empty() {
             return unseen;
         }
-        for rank in RANKS.into_iter().take(knob("RANKS", 2)) {
-            self.rank = rank;
+        let plan = std::env::var("PLAN").unwrap_or("w i2 t2 e1 s e2 i3 t3 E2 S p2".to_owned());
+        for word in plan.split(' ').take(if is_firing { knob("FIR", 2) } else { 99 }) {
+            let reach = match word.as_bytes().get(1) { Some(b'0') => Distance::Close(u32::MAX), Some(b'1') => Distance::Mutual(u32::MAX), Some(b'2') => Distance::OneWay(u32::MAX), _ => Distance::Unwired };
+            let kind = word.as_bytes()[0];
+            self.rank = if matches!(kind, b't' | b'E' | b'S') { Rank::Train } else { Rank::Plain };
+            self.reach = reach;
             let mut atoms = self.atoms();
-            atoms.retain(|atom| rank == Rank::Plain || self.is_needed(atom.slot));
-            let mut cubes = self.for_each(&atoms, Self::of_writers);
-            if cubes.is_empty() {
-                cubes = self.for_each(&atoms, Self::implication);
-            }
-            if is_firing { return cubes; }
-            if cubes.is_empty() && rank == Rank::Plain && knob("TI", 1) > 0 {
-                self.rank = Rank::Train;
-                let mut own = atoms.clone();
-                own.retain(|atom| self.is_needed(atom.slot));
-                cubes = self.for_each(&own, Self::implication);
-                self.rank = rank;
-            }
-            if cubes.is_empty() && knob("ORD", 0) == 1 {
-                cubes = self.for_each(&atoms, Self::support);
-            }
-            if cubes.is_empty() {
-                cubes.extend(self.wired_exclusion());
-            }
-            if cubes.is_empty() && knob("ORD", 0) == 0 {
-                cubes = self.for_each(&atoms, Self::support);
-            }
+            atoms.retain(|atom| self.rank == Rank::Plain || self.is_needed(atom.slot));
+            let cubes = match kind {
+                b'w' => self.for_each(&atoms, Self::of_writers),
+                b'i' | b't' => self.for_each(&atoms, Self::implication),
+                b'e' | b'E' => self.wired_exclusion(false),
+                b'p' => self.wired_exclusion(true),
+                _ => self.for_each(&atoms, Self::support),
+            };
             if !cubes.is_empty() {
                 return cubes;
             }
@@ -147,7 +145,8 @@ impl<'b> Blocking<'b, '_, '_> {
         for own in broken {
             let distance = self.wiring.distance(atom.slot, own.slot);
             let is_stray = value_in(state, own.slot).is_some();
-            let is_sure = !is_stray || home.sizes[own.slot] == 2 || (distance != UNWIRED || knob("FAR", 0) > 0);
+            let is_sure = !is_stray || home.sizes[own.slot] == 2 || distance != Distance::Unwired;
+            let is_sure = is_sure && distance <= self.reach;
             distances.extend(is_sure.then_some((distance, !self.is_needed(own.slot), samples.busy_counts[own.slot], own)));
         }
         let nearest = distances.into_iter().min()?.3;
@@ -155,23 +154,21 @@ impl<'b> Blocking<'b, '_, '_> {
     }
 
     /// The nearest two atoms that no sample has together, on good evidence.
-    fn wired_exclusion(&mut self) -> Option<Cube> {
+    fn wired_exclusion(&mut self, of_rivals: bool) -> Vec<Cube> {
         let (samples, home) = (self.samples(), self.home());
         let atoms = self.commonest_first();
         let mut pairs = Vec::new();
         for (index, &rarer) in atoms.iter().enumerate() {
             for &other in &atoms[..index] {
-                if self.may_meet(rarer.slot, other.slot) && !self.statistics.have_met(rarer, other) {
+                if self.are_of_rivals(rarer.slot, other.slot) == of_rivals && self.may_meet(rarer.slot, other.slot) && !self.statistics.have_met(rarer, other) {
                     pairs.push((self.wiring.distance(rarer.slot, other.slot), rarer, other));
                 }
             }
         }
-        pairs.retain(|pair| pair.0 != UNWIRED);
+        pairs.retain(|pair| pair.0 <= self.reach);
         pairs.sort_by_key(|pair| pair.0);
-        pairs.into_iter().find_map(|(_, rarer, other)| {
-            let evidence = self.statistics.apart(samples, home, rarer, other)?;
-            (evidence >= knob("WEX", 0)).then(|| vec![Test::of(rarer), Test::of(other)])
-        })
+        let mut apart = pairs.into_iter().filter(|pair| self.statistics.apart(samples, home, pair.1, pair.2).is_some());
+        Vec::from_iter(apart.next().map(|(_, rarer, other)| vec![Test::of(rarer), Test::of(other)]))
     }
 
     fn commonest_first(&mut self) -> Vec<Atom> {
@@ -205,7 +202,7 @@ impl<'b> Blocking<'b, '_, '_> {
         beside.sort_by_cached_key(|(slot, words)| {
             let together: u64 = words.iter().map(|word| u64::from(word.1.count_ones())).sum();
             let share = Reverse(64 * together / samples.busy_counts[*slot]);
-            let near = if knob("SD", 1) > 0 { self.wiring.distance(atom.slot, *slot) } else { 0 };
+            let near = self.wiring.distance(atom.slot, *slot);
             (is_derived && !self.is_needed(*slot) && knob("SN", 1) > 0, near, share, Reverse(together), *slot)
         });
         let mut cube = vec![Test::of(atom)];

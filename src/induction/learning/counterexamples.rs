@@ -126,19 +126,19 @@ impl Learner<'_, '_> {
         let (runs, terrain) = (&self.stage.runs, self.stage.terrain());
         let Counterexample { state, needed, .. } = found;
         let (statistics, wiring) = (&mut self.statistics, &mut self.wiring);
-        let mut blocking = Blocking { runs, terrain, statistics, wiring, state, needed, rank: Rank::Plain };
+        let mut blocking = Blocking { runs, terrain, statistics, wiring, state, needed, rank: Rank::Plain, users: &self.stage.users, reach: super::wiring::Distance::Unwired };
         let is_firing = busy_slots.is_some() && self.ledger[claim].subject == Subject::Reaction && knob("RA", 2) > 1;
-        let (mut cubes, mut doubt) = (blocking.plainly(is_firing), 0);
+        let (mut cubes, mut doubt) = (blocking.plainly(is_firing), 1);
         if let [only] = &cubes[..] && only.iter().filter(|t| t.is_busy).count() > 1 && blocking.runs.samples.meetings(only, 0).len() < knob("WCH", 3) {
             if self.refutes(only) { self.count("wrefuted", 1); return Blocked::Refuted; }
         } else if cubes.is_empty() {
-            doubt = 1 + match self.ledger[claim].subject {
+            doubt = 2 + match self.ledger[claim].subject {
                 Subject::Lemma(at) => self.lemmas[at].doubt,
                 _ => 0,
             };
             // A firing too many costs only gates.
             let is_reaction = self.ledger[claim].subject == Subject::Reaction;
-            if busy_slots.is_some() && (is_reaction && knob("RA", 1) > 0 || doubt > knob("JD", 99)) {
+            if busy_slots.is_some() && (is_reaction && knob("RA", 1) > 0 || doubt > knob("JD", 2)) {
                 return Blocked::No;
             }
             let Some(candidate) = blocking.at_any_rate() else { return Blocked::No };
@@ -155,12 +155,12 @@ impl Learner<'_, '_> {
             let cube = widen(&self.stage.runs, cube);
             if knob("LOG", 0) > 2 {
                 eprintln!(
-                    "{} {}   FOR {}", if doubt > 0 {"WEAK"} else {"NEW"},
+                    "{} {}   FOR {}", if doubt > 1 {"WEAK"} else {"NEW"},
                     crate::induction::words(&self.stage.runs, &cube),
                     crate::induction::words(&self.stage.runs, &found.needed)
                 );
             }
-            if knob("LOG", 0) > 2 && doubt > 0 { eprintln!("WHY{doubt} {} ## {} ## {} ## {}", crate::induction::words(&self.stage.runs, &cube), match self.ledger[claim].subject { Subject::Lemma(at) => crate::induction::words(&self.stage.runs, self.lemmas.get_index(at).unwrap().0), Subject::Property(i) => self.frame.system.properties[i].name.clone(), s => format!("{s:?}") }, self.frame.system.step_name(self.frame.moves[found.of_move].choices[found.choice].1), crate::induction::words(&self.stage.runs, &found.state.iter().map(|&a| crate::induction::states::Test::of(a)).collect::<Vec<_>>()).replace(" & *", " ")); }
+            if knob("LOG", 0) > 2 && doubt > 1 { eprintln!("WHY{doubt} {} ## {} ## {} ## {}", crate::induction::words(&self.stage.runs, &cube), match self.ledger[claim].subject { Subject::Lemma(at) => crate::induction::words(&self.stage.runs, self.lemmas.get_index(at).unwrap().0), Subject::Property(i) => self.frame.system.properties[i].name.clone(), s => format!("{s:?}") }, self.frame.system.step_name(self.frame.moves[found.of_move].choices[found.choice].1), crate::induction::words(&self.stage.runs, &found.state.iter().map(|&a| crate::induction::states::Test::of(a)).collect::<Vec<_>>()).replace(" & *", " ")); }
             self.believe(cube, doubt);
         }
         Blocked::Yes
@@ -182,6 +182,7 @@ impl Learner<'_, '_> {
             if (first..samples.end()).any(|block| samples.block_has(block, cube)) {
                 return true;
             }
+            if knob("DROP", 1) > 0 { self.stage.runs.samples.truncate(first); }
         }
         false
     }

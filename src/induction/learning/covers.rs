@@ -87,16 +87,20 @@ impl Candidate {
     }
 
 /// Adds the test that leaves fewest samples until none is left, the idle ones before the busy.
-fn greedy_cover(anchor: Test, mut rows: Vec<Row>, tests: &[(&Test, Vec<u64>)]) -> Option<Cube> {
-    let mut cube = vec![anchor];
-    while rows.iter().any(|row| row.word != 0) {
+fn greedy_cover(anchor: Test, rows: Vec<Row>, tests: &[(&Test, Vec<u64>)]) -> Option<Cube> {
+    let (mut cube, mut left): (_, Vec<(usize, u64)>) =
+        (vec![anchor], rows.iter().map(|row| row.word).enumerate().collect());
+    while !left.is_empty() {
         let gains = tests.iter().map(|own| {
-            let gone = rows.iter().zip(&own.1).map(|(row, word)| (row.word & !word).count_ones());
+            let gone = left.iter().map(|&(at, word)| (word & !own.1[at]).count_ones());
             (gone.sum::<u32>(), own)
         });
         let useful = gains.filter(|&(gain, _)| gain > 0);
         let (_, (test, words)) = useful.max_by_key(|(gain, (test, _))| (!test.is_busy, *gain))?;
-        rows.iter_mut().zip(words).for_each(|(row, word)| row.word &= word);
+        left.retain_mut(|(at, word)| {
+            *word &= words[*at];
+            *word != 0
+        });
         cube.push((*test).clone());
     }
     Some(cube)

@@ -132,6 +132,7 @@ impl<'l, 'a> Learner<'l, 'a> {
             stats: BTreeMap::new(),
             stage,
         };
+        learner.solver.solver.lazy = super::limits::knob("LAZY", 1);
         clauses.iter().for_each(|clause| learner.solver.solver.add_to_state(clause));
         for (why, _) in &frame.invariants {
             learner.invariants.push(match *why {

@@ -3,12 +3,20 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::induction::limits::{SLOTS_OF_A_SMALL_TRANSITION, knob};
 use crate::induction::railway::Terrain;
 use crate::induction::simulation::each_slot;
 use crate::kernel::model::{Action, Role, System, Trigger};
 
-/// No transition couples them.
-pub const UNWIRED: u32 = u32::MAX;
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Distance {
+    /// A small transition writes one and touches the other.
+    Close(u32),
+    /// Large ones do, both ways or one way.
+    Mutual(u32),
+    OneWay(u32),
+    Unwired,
+}
 
 pub struct Wiring<'a> {
     /// For each transition, the slots that it reads or writes, rising.
@@ -19,7 +27,7 @@ pub struct Wiring<'a> {
     pub writers: Vec<Vec<usize>>,
     /// As [`Terrain::contacts`].
     contacts: &'a [Vec<usize>],
-    known: FxHashMap<[usize; 2], u32>,
+    known: FxHashMap<[usize; 2], Distance>,
 }
 
 impl<'a> Wiring<'a> {
@@ -45,7 +53,7 @@ impl<'a> Wiring<'a> {
         };
         for (id, transition) in system.transitions() {
             let (own, role) = (system.graph_slot(id.graph), system.graphs[id.graph].role);
-            if role != Role::Net && !terrain.contacts[own].is_empty() {
+            if role != Role::Net && terrain.is_outer[own] {
                 continue;
             }
             let mut slots = Vec::from_iter((transition.from != transition.to).then_some(own));
@@ -81,8 +89,9 @@ impl<'a> Wiring<'a> {
         wiring
     }
 
-    /// The size of the smallest transition that writes one slot and touches the other.
-    pub fn distance(&mut self, one: usize, other: usize) -> u32 {
+    /// Least for two slots each of which is written by a transition that touches the other, and the
+    /// less, the smaller those are. A graph is nearer than the variables that it writes.
+    pub fn distance(&mut self, one: usize, other: usize) -> Distance {
         let key = [one.min(other), one.max(other)];
         if let Some(&known) = self.known.get(&key) {
             return known;
@@ -90,14 +99,18 @@ impl<'a> Wiring<'a> {
         let inner = |slot: usize| self.contacts[slot].iter().copied().chain([slot]);
         let coupling = |written: usize, touched: usize| {
             let mut transitions = self.writing[written].iter().map(|&at| &self.touched[at]);
-            transitions.find(|slots| slots.binary_search(&touched).is_ok()).map(|slots| slots.len() as u32)
+            let size = transitions.find(|slots| slots.binary_search(&touched).is_ok())?.len() as u32;
+            Some(2 * size + u32::from(written < self.writers.len()))
         };
         let pairs = inner(one).flat_map(|one| inner(other).map(move |other| (one, other)));
-        let sizes = pairs.flat_map(|(one, other)| match one == other {
-            true => [Some(1), None],
-            false => [coupling(one, other), coupling(other, one)],
+        let distances = pairs.map(|(one, other)| match (coupling(one, other), coupling(other, one)) {
+            _ if one == other => Distance::Close(0),
+            (there, back) if let Some(size) = there.into_iter().chain(back).min().filter(|&size| size <= 2 * knob("SMALL", SLOTS_OF_A_SMALL_TRANSITION) as u32) => Distance::Close(size),
+            (Some(_), Some(_)) => Distance::Mutual(0),
+            (Some(size), None) | (None, Some(size)) => Distance::OneWay(size % 2 * knob("VP", 1) as u32),
+            (None, None) => Distance::Unwired,
         });
-        let distance = sizes.flatten().min().unwrap_or(UNWIRED);
+        let distance = distances.min().unwrap_or(Distance::Unwired);
         self.known.insert(key, distance);
         distance
     }

@@ -20,15 +20,16 @@ use crate::railway::legend::Part;
 use crate::railway::moves::{Motion, Move, Permit};
 use crate::railway::occupants::Stage;
 use crate::railway::places::Mode;
+use crate::railway::scope::Intent;
 
 /// The end by which a train enters a section, and how it is then driven.
 type Gate = (EndId, Mode);
 
-struct Guesser<'a> {
-    survey: Survey<'a>,
-    derived: &'a mut Derived,
+pub(super) struct Guesser<'a> {
+    pub survey: Survey<'a>,
+    pub derived: &'a mut Derived,
     /// That a train may come through each gate, with no further signal clearing.
-    coming: FxHashMap<Gate, Formula>,
+    pub coming: FxHashMap<Gate, Formula>,
     /// Each is tests of slots that are never all true.
     guesses: IndexSet<Vec<Formula>, FxBuildHasher>,
 }
@@ -43,13 +44,16 @@ pub fn guesses(survey: Survey, derived: &mut Derived) -> (Vec<Vec<Formula>>, Vec
     guesser.ways_are_safe(&gates);
     guesser.courses_are_kept();
     guesser.delays_are_whole();
+    if survey.legend.railway.scope.intent == Intent::Built && crate::induction::limits::knob("HINT", 1) > 0 {
+        guesser.hints_of_the_library();
+    }
     let slots = gates.iter().filter_map(|gate| Some((guesser.coming[gate].as_test()?.0, gate.0.section)));
     let slots = slots.filter(|&(slot, _)| slot >= guesser.derived.first).collect();
     (guesser.guesses.into_iter().collect(), slots)
 }
 
 impl Guesser<'_> {
-    fn never(&mut self, parts: impl IntoIterator<Item = Formula>) {
+    pub(super) fn never(&mut self, parts: impl IntoIterator<Item = Formula>) {
         let parts = match Formula::all(parts) {
             Formula::All(parts) => parts,
             never if never == Formula::constant(false) => return,

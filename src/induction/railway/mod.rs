@@ -3,6 +3,7 @@
 
 mod authority;
 mod formulas;
+mod library;
 mod terrain;
 
 pub use terrain::{Rank, StepKind, Terrain};

@@ -96,7 +96,15 @@ impl Terrain {
             for wire in binding.sections.iter().copied().chain(detection).flatten() {
                 terrain.is_outer[wire.input] = true;
             }
+            for (machine, calls) in binding.machines.entries() {
+                let sections = legend.railway.scope.layout.sections_of(machine);
+                let tracks: Vec<usize> = sections.filter_map(|own| Some(binding.sections[own]?.input)).collect();
+                for call in calls.iter().flat_map(|calls| Position::BOTH.map(|side| &calls.to[side])) {
+                    each_slot(system, call, |slot| terrain.contacts[slot].clone_from(&tracks));
+                }
+            }
             for graph in 0..system.graphs.len() {
+                if legend.part(graph).is_none() { continue; }
                 terrain.contacts[system.graph_slot(graph)] = legend.part(graph).map(|part| survey.contacts(part)).unwrap_or_default();
                 terrain.is_outer[system.graph_slot(graph)] = legend.part(graph).is_some_and(|part| {
                     !matches!(part, Part::Asked(_) | Part::Delay(..) | Part::Wait(..) | Part::StartUp)

@@ -78,6 +78,16 @@ impl Samples {
         self.blocks.push(block);
     }
 
+    /// Forgets the blocks from `end` on, which nothing refers to yet.
+    pub fn truncate(&mut self, end: u32) {
+        self.masks.truncate(end as usize);
+        for entry in self.blocks.drain(end as usize..).flat_map(|block| block.entries) {
+            self.columns[entry.key as usize].pop();
+            self.busy_counts[entry.key as usize] -= u64::from(entry.word.count_ones());
+            self.entries -= 1;
+        }
+    }
+
     /// Returns whether there were any.
     pub fn forget_pretended(&mut self) -> bool {
         let mut has_forgotten = false;

@@ -39,7 +39,7 @@ pub struct Stage<'a> {
     controls: Controls<'a>,
     recipes: Vec<Recipe>,
     /// For each slot, the recipes that have it in their footprint.
-    users: Vec<Vec<usize>>,
+    pub users: Vec<Vec<usize>>,
     /// For each recipe: the slots that it shares, the initiatives near it that are no recipe by
     /// themselves, and the blocks of its scenes.
     shared: Vec<Vec<usize>>,

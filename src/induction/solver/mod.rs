@@ -37,6 +37,9 @@ struct Variable {
     is_true_by_default: bool,
     /// It goes when the step is closed.
     is_of_step: bool,
+    /// The last step whose gates read it.
+    last_read: u32,
+    is_eager: bool,
 }
 
 /// How things stood before a decision.
@@ -75,6 +78,8 @@ pub struct Solver {
     conflicts: u64,
     conflicts_before: u64,
     walks: u64,
+    steps: u32,
+    pub lazy: usize,
     /// How many literals have been assigned: a measure of work that does not depend on the clock.
     pub effort: u64,
 }
@@ -101,6 +106,8 @@ impl Solver {
             conflicts: 0,
             conflicts_before: 0,
             walks: 0,
+            steps: 1,
+            lazy: 0,
             effort: 0,
         };
         defaults.iter().chain(&[false]).for_each(|&default| _ = solver.variable(default));
@@ -129,6 +136,7 @@ impl Solver {
     }
 
     pub fn add_to_step(&mut self, clause: &[Literal]) {
+        clause.iter().for_each(|literal| self.variables[literal.node()].last_read = self.steps);
         self.add(Tier::Step, clause, UNMARKED);
     }
 
@@ -138,6 +146,7 @@ impl Solver {
     }
 
     pub fn believe(&mut self, clause: &[Literal], belief: Belief) -> ClauseId {
+        if self.lazy > 1 && clause.len() > 3 { for &l in clause { if !self.is_usual(l) { self.variables[l.node()].is_eager = true; } } }
         self.add(Tier::Belief, clause, belief)
     }
 
@@ -167,6 +176,7 @@ impl Solver {
         self.propagate();
         self.layers[Tier::Step as usize].clear();
         self.grounds.clear();
+        self.steps += 1;
         given_up.iter().for_each(|clause| self.layers[clause.tier as usize].remove(clause.start));
         let is_reason = |&clause: &ClauseId| {
             let mut literals = self.layers[clause.tier as usize].literals(clause.start).iter();

@@ -61,10 +61,20 @@ impl Solver {
         let clause = Some(ClauseId { tier, start: watch.start });
         if self.holds(!watch.blocker) {
             *conflict = clause;
-        } else {
+        } else if !self.can_wait(tier, watch.blocker) {
             self.assign(watch.blocker, clause);
         }
         true
+    }
+
+    /// A literal that is true by default need not be assigned, unless the step's gates read it. If its
+    /// negation ever is, the clause that implied it is seen to be broken.
+    #[inline(always)]
+    fn can_wait(&self, tier: Tier, literal: Literal) -> bool {
+        self.lazy > 0 && tier != Tier::Step && !self.levels.is_empty() && {
+            let variable = &self.variables[literal.node()];
+            variable.is_true_by_default != literal.is_negated() && variable.last_read != self.steps && !variable.is_eager
+        }
     }
 
     /// A literal that would satisfy a clause which is broken if all that is open has its default.

@@ -14,19 +14,23 @@ impl Literal {
     pub const TRUE: Self = Self(0);
     pub const FALSE: Self = Self(1);
 
+    #[inline]
     pub fn of(node: usize) -> Self {
         Self(2 * node as u32)
     }
 
+    #[inline]
     pub fn node(self) -> usize {
         self.0 as usize / 2
     }
 
+    #[inline]
     pub fn is_negated(self) -> bool {
         self.0 % 2 == 1
     }
 
     /// Itself if `holds`, and otherwise its negation.
+    #[inline]
     pub fn signed(self, holds: bool) -> Self {
         Self(self.0 ^ u32::from(!holds))
     }
@@ -35,6 +39,7 @@ impl Literal {
 impl Not for Literal {
     type Output = Self;
 
+    #[inline]
     fn not(self) -> Self {
         self.signed(false)
     }
