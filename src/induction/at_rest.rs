@@ -18,24 +18,22 @@ pub fn prove(task: &Task, runs: &Runs, mut open: Vec<usize>) -> Result<RestProof
         Claim::Always(c) | Claim::Never(c) | Claim::Sometimes(c) => !c.reads_the_step(),
         Claim::Stable | Claim::Temporal(_) => false,
     });
-    let mut lemmas = guesses(runs);
+    let (mut lemmas, mut is_sifted) = (guesses(runs), false);
     while !open.is_empty() {
-        let claims = Claims { never_flagged: open.clone(), ..Claims::default() };
-        let claims = with_lemmas(claims, &runs.home, &lemmas);
+        let never_flagged = if is_sifted { open.clone() } else { Vec::new() };
+        let claims = with_lemmas(Claims { never_flagged, ..Claims::default() }, &runs.home, &lemmas);
         let frame = Frame::new(task.system, &claims, Encoding::Second).map_err(Stop::Fault)?;
         let circuit = |index| {
             Ok(Unrolled { step: StepCircuit::without_reaction(&frame, index), firings: Vec::new() })
         };
         let certified = certify(task, &frame, &claims, &runs.home, frame.moves.len() + 1, circuit)?;
-        if certified.broken.is_empty() {
+        if certified.broken.is_empty() && std::mem::replace(&mut is_sifted, true) {
             return Ok(RestProof { clauses: certified.clauses, moves: certified.moves, claims });
         }
         let broken: BTreeSet<Duty> = certified.broken.into_iter().collect();
         open.retain(|&index| !broken.contains(&Duty::Property(index)));
-        let kept = (0..)
-            .zip(lemmas)
-            .filter(|(at, _)| !broken.contains(&Duty::Keeps(Invariant::Lemma(*at))));
-        lemmas = kept.map(|(_, cube)| cube).collect();
+        let is_kept = |at: usize| !broken.contains(&Duty::Keeps(Invariant::Lemma(at)));
+        lemmas = (0..).zip(lemmas).filter(|own| is_kept(own.0)).map(|own| own.1).collect();
     }
     Ok(RestProof::default())
 }

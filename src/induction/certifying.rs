@@ -69,15 +69,21 @@ pub fn certify<'a>(
             base.believe(literals, belief);
         }
     }
-    base.solver.lazy = super::limits::knob("CLAZY", 0);
+    base.solver.lazy = super::limits::knob("CLAZY", 1);
     base.solver.log = Some(Vec::new());
     let size = count.div_ceil(PIECES_OF_A_PROOF).max(32);
+    let ends_runs = |property: usize| frame.cuts_off(property) && !frame.is_never_flagged[property];
+    let may_be_cut_off = (0..frame.is_never_flagged.len()).any(ends_runs) || super::limits::knob("ST", 0) > 0;
     let pieces = parallel::map(task.threads, (0..count).step_by(size), |first| {
         let (mut solver, mut piece) = (base.clone(), Certified::default());
         for index in first..count.min(first + size) {
             task.check(index)?;
             task.report(|| format!("writing the proof for event {} of {count}", index + 1));
-            piece.moves.push(certify_move(task, &mut solver, circuit(index)?, &mut piece.broken)?);
+            let mut unrolled = circuit(index)?;
+            if !may_be_cut_off {
+                unrolled.step.is_stored = Literal::TRUE;
+            }
+            piece.moves.push(certify_move(task, &mut solver, unrolled, &mut piece.broken)?);
         }
         Ok(piece)
     });
@@ -118,7 +124,10 @@ fn certify_move(
     for goal in &step.goals {
         goal.literals.iter().for_each(|&literal| _ = solver.load(&step.gates, literal));
     }
-    for goal in &step.goals {
+    for (turn, goal) in step.goals.iter().enumerate() {
+        if turn % 64 == 63 {
+            task.check(turn)?;
+        }
         if solver.can_be(&step.gates, goal.literals.iter().copied(), &task.limits)? {
             broken.push(goal.duty);
         }

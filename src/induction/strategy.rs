@@ -67,6 +67,10 @@ impl Search<'_> {
                 stage.runs.steps_taken
             )
         });
+        for recipe in 0..stage.recipes() {
+            task.check_runs(&stage.runs)?;
+            stage.probe(recipe);
+        }
         sample(task, stage, &ATTEMPTS[0])?;
         let (mut lemmas, mut turn) = (guesses(stage), 0);
         loop {

@@ -53,15 +53,6 @@ impl<'b> Blocking<'b, '_, '_> {
         }
     }
 
-    /// Whether a lemma may say that one slot is busy whenever another is.
-    fn may_imply(&self, one: usize, other: usize) -> bool {
-        self.terrain.ranks[other] <= self.rank && other < self.home().derived.first && self.may_meet(one, other)
-    }
-
-    fn may_meet(&self, one: usize, other: usize) -> bool {
-        !(self.terrain.is_outer[one] && self.terrain.is_outer[other])
-    }
-
     /// Each belongs to one route alone, and not to the same. Such lemmas grow with the pairs of routes.
     fn are_of_rivals(&self, one: usize, other: usize) -> bool {
         let is_shared = |slot: usize| self.terrain.is_outer[slot] || !self.terrain.contacts[slot].is_empty();
@@ -140,7 +131,7 @@ impl<'b> Blocking<'b, '_, '_> {
         }
         let is_broken = |own: &&Test| value_in(state, own.slot).is_none_or(|value| !own.names(value));
         let mut broken: Vec<Test> = profile.implied.iter().filter(is_broken).cloned().collect();
-        broken.retain(|own| self.may_imply(atom.slot, own.slot));
+        broken.retain(|own| self.terrain.may_imply(atom.slot, own.slot, self.rank));
         let mut distances = Vec::new();
         for own in broken {
             let distance = self.wiring.distance(atom.slot, own.slot);
@@ -160,7 +151,7 @@ impl<'b> Blocking<'b, '_, '_> {
         let mut pairs = Vec::new();
         for (index, &rarer) in atoms.iter().enumerate() {
             for &other in &atoms[..index] {
-                if self.are_of_rivals(rarer.slot, other.slot) == of_rivals && self.may_meet(rarer.slot, other.slot) && !self.statistics.have_met(rarer, other) {
+                if self.are_of_rivals(rarer.slot, other.slot) == of_rivals && self.terrain.may_meet(rarer.slot, other.slot) && !self.statistics.have_met(rarer, other) {
                     pairs.push((self.wiring.distance(rarer.slot, other.slot), rarer, other));
                 }
             }
@@ -182,11 +173,13 @@ impl<'b> Blocking<'b, '_, '_> {
     fn support(&mut self, atom: Atom) -> Option<Cube> {
         let samples = self.samples();
         let is_derived = atom.slot >= self.home().derived.first;
-        if (is_derived && !self.is_needed(atom.slot) && knob("DN", 0) > 0) || self.statistics.stands_alone(self.runs, atom, self.state, |slot| !self.terrain.is_outer[slot] || !self.terrain.is_outer[atom.slot] && self.terrain.ranks[slot] == Rank::Plain && slot < self.runs.home.derived.first) {
+        let (terrain, rank) = (self.terrain, self.rank);
+        let counts = |slot| terrain.may_imply(atom.slot, slot, rank);
+        if self.statistics.stands_alone(self.runs, atom, self.state, (rank, counts)) {
             return None;
         }
         let mut companions = self.statistics.companions(self.runs, atom.slot).to_vec();
-        companions.retain(|&slot| value_in(self.state, slot).is_none() && self.may_imply(atom.slot, slot));
+        companions.retain(|&slot| value_in(self.state, slot).is_none() && self.terrain.may_imply(atom.slot, slot, self.rank));
         let mut rows = samples.rows(&Test::of(atom), 0);
         let mut beside = FxHashMap::<usize, Vec<(usize, u64)>>::default();
         for (index, row) in rows.iter().enumerate() {
@@ -247,7 +240,7 @@ impl<'b> Blocking<'b, '_, '_> {
         let pool: Vec<Test> = idle.chain(atoms.iter().map(|atom| atom.slot)).map(|slot| self.as_here(slot)).collect();
         let anchors = atoms.iter().rev().filter(|atom| self.is_needed(atom.slot)).take(ANCHORS);
         let larger = anchors.filter_map(|&anchor| {
-            let fits = |test: &&Test| !is_choosy || !test.is_busy || self.may_meet(anchor.slot, test.slot);
+            let fits = |test: &&Test| !is_choosy || !test.is_busy || self.terrain.may_meet(anchor.slot, test.slot);
             around(samples, anchor, pool.iter().filter(fits))
         });
         larger.chain(pair).max_by_key(Candidate::merit)
@@ -258,7 +251,7 @@ impl<'b> Blocking<'b, '_, '_> {
         let mut best: Option<Candidate> = None;
         for (index, &rarer) in atoms.iter().enumerate() {
             for &other in &atoms[..index] {
-                if (!is_choosy || self.may_meet(rarer.slot, other.slot))
+                if (!is_choosy || self.terrain.may_meet(rarer.slot, other.slot))
                     && let Some(evidence) = self.statistics.apart(&self.runs.samples, &self.runs.home, rarer, other)
                     && best.as_ref().is_none_or(|best| evidence > best.evidence)
                 {

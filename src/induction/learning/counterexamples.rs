@@ -142,6 +142,7 @@ impl Learner<'_, '_> {
                 return Blocked::No;
             }
             let Some(candidate) = blocking.at_any_rate() else { return Blocked::No };
+            if busy_slots.is_some() && doubt > 2 && !candidate.is_trusted() && knob("TR", 1) > 0 { return Blocked::No; }
             self.count("several", 1);
             if (!candidate.is_trusted() || knob("ALLCH", 0) > 0) && self.refutes(&candidate.cube) {
                 self.count("refuted", 1);

@@ -88,6 +88,9 @@ pub struct Learner<'l, 'a> {
     /// The samples and findings that the claims have been held against.
     blocks_heeded: u32,
     findings_heeded: usize,
+    /// Every property that would end a run is to be proved, so no lemma need lean on that.
+    is_never_cut_off: bool,
+    pub efforts: FxHashMap<usize, (u64, u64, u64)>,
     attempt: &'static Attempt,
     patience: usize,
     pub troubles: Troubles,
@@ -128,6 +131,8 @@ impl<'l, 'a> Learner<'l, 'a> {
             findings_heeded: 0,
             attempt: &super::limits::ATTEMPTS[0],
             patience: 0,
+            efforts: Default::default(),
+            is_never_cut_off: super::limits::knob("ST", 0) == 0 && (0..frame.is_never_flagged.len()).all(|own| frame.is_never_flagged[own] || !frame.cuts_off(own)),
             troubles: Troubles::default(),
             stats: BTreeMap::new(),
             stage,
@@ -162,6 +167,9 @@ impl<'l, 'a> Learner<'l, 'a> {
         let mut step = unroll(self.frame, &runs.home, &self.defaults, index, witnesses)?.step;
         self.count("circuits", 1);
         self.count("gates", (step.gates.end() - step.gates.first()) as u64);
+        if self.is_never_cut_off {
+            step.is_stored = Literal::TRUE;
+        }
         let mut duties = Vec::new();
         for goal in std::mem::take(&mut step.goals) {
             let claim = match goal.duty {
@@ -216,6 +224,7 @@ impl<'l, 'a> Learner<'l, 'a> {
             let mut is_done = true;
             for index in 0..self.circuits.len() {
                 self.list_obligations();
+                let (e0, q0) = (self.solver.solver.effort, self.stats.get("queries").copied().unwrap_or(0));
                 while self.visit(index)? {
                     is_done = false;
                     if super::limits::knob("LOG", 0) > 0 && self.stats["visits"] % 200 == 0 { eprintln!("{:.1}s round {round} at {index}: {} lemmas, effort {}M blocks {} {:?}", super::cpu(), self.lemmas.len(), self.solver.solver.effort >> 20, self.stage.runs.samples.end(), self.stats); }
@@ -228,6 +237,8 @@ impl<'l, 'a> Learner<'l, 'a> {
                         )
                     });
                 }
+                let (e1, q1) = (self.solver.solver.effort, self.stats.get("queries").copied().unwrap_or(0));
+                let e = self.efforts.entry(index).or_default(); e.0 += e1 - e0; e.1 += q1 - q0; e.2 += u64::from(q1 > q0);
             }
             if super::limits::knob("LOG", 0) > 0 {
                 let needed = self
@@ -246,6 +257,7 @@ impl<'l, 'a> Learner<'l, 'a> {
                     self.stats
                 );
             }
+            if is_done && super::limits::knob("LOG", 0) > 1 { for (i, e) in &self.efforts { eprintln!("EFFORT {} {} {} {} {}", e.0, e.1, e.2, self.circuits[*i].step.gates.end() - self.frame.gates.end(), self.frame.system.step_name(self.frame.moves[*i].choices[0].1)); } }
             if is_done {
                 break;
             }

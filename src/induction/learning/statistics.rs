@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::induction::railway::Rank;
 use crate::induction::simulation::{Row, Runs, Samples};
 use crate::induction::states::{Atom, Cube, Home, Test, value_in};
 
@@ -15,7 +16,7 @@ pub struct Profile {
     pub implied: Vec<Test>,
     rows: Vec<Row>,
     /// Of the samples that last showed it to stand alone, the companions that are busy there.
-    loners: Vec<Vec<usize>>,
+    loners: Vec<(Rank, Vec<usize>)>,
 }
 
 impl Profile {
@@ -114,10 +115,18 @@ impl Statistics {
         &known.slots
     }
 
-    /// Whether some sample has the atom, and no busy companion that is idle in `state`.
-    pub fn stands_alone(&mut self, runs: &Runs, atom: Atom, state: &[Atom], counts: impl Fn(usize) -> bool) -> bool {
+    /// Whether some sample has the atom, and no busy companion that is idle in `state`. `counts` says
+    /// which companions a lemma of that rank may name.
+    pub fn stands_alone(
+        &mut self,
+        runs: &Runs,
+        atom: Atom,
+        state: &[Atom],
+        (rank, counts): (Rank, impl Fn(usize) -> bool),
+    ) -> bool {
         let is_busy = |slot: &usize| value_in(state, *slot).is_some();
-        if self.profile(&runs.samples, atom).loners.iter().any(|loner| loner.iter().all(is_busy)) {
+        let loners = &self.profile(&runs.samples, atom).loners;
+        if loners.iter().any(|(own, loner)| *own == rank && loner.iter().all(is_busy)) {
             return true;
         }
         self.companions(runs, atom.slot);
@@ -136,7 +145,7 @@ impl Statistics {
         let Some(alone) = alone else { return false };
         let busy = runs.samples.state(alone.first()).into_iter().map(|other| other.slot);
         let loner = busy.filter(is_companion).collect();
-        self.profile(&runs.samples, atom).loners.push(loner);
+        self.profile(&runs.samples, atom).loners.push((rank, loner));
         true
     }
 }

@@ -93,7 +93,7 @@ impl<'a> Guesser<'a> {
         let (survey, scope) = (self.survey, &self.survey.legend.railway.scope);
         let at = |graph: String, place| survey.logic(names.is_at(&graph, place).as_ref());
         let mut controls = BTreeMap::<SignalId, Vec<[Formula; 2]>>::new();
-        for own in all.values() {
+        for (&id, own) in all {
             let (route, name) = (own.route, &own.route.name);
             let has_opened = Formula::all([own.is_set.clone(), !own.waits.clone()]);
             controls.entry(route.signal).or_default().push([at(format!("Route.{name}"), "open"), has_opened]);
@@ -104,6 +104,18 @@ impl<'a> Guesser<'a> {
                 self.never([is_armed.clone(), !own.within(leg + 1)]);
                 for passage in &route.path[leg + 1..] {
                     self.never([is_armed.clone(), survey.train_on(passage.section, |way| way.stage == Stage::RanIn)]);
+                }
+                for (own_leg, passage) in route.path.iter().enumerate() {
+                    let is_its_train = survey.on_leg(passage.section, |course, its| {
+                        survey.legend.railway.courses.all[course].route == Some(id) && its == own_leg
+                    });
+                    if own_leg <= leg {
+                        self.never([is_its_train, !own.within(own_leg + 1)]);
+                        continue;
+                    }
+                    for &lie in &scope.layout.way(*passage).lies {
+                        self.never([own.within(leg + 1), !survey.lies(lie)]);
+                    }
                 }
                 controls.entry(signal).or_default().push([at(graph, "open"), is_armed]);
             }

@@ -61,6 +61,15 @@ pub enum Rank {
 }
 
 impl Terrain {
+    /// Whether a lemma of some rank may say that one slot is busy whenever another is.
+    pub fn may_imply(&self, one: usize, other: usize, rank: Rank) -> bool {
+        self.ranks[other] <= rank && other < self.derived.first && self.may_meet(one, other)
+    }
+
+    pub fn may_meet(&self, one: usize, other: usize) -> bool {
+        !(self.is_outer[one] && self.is_outer[other])
+    }
+
     /// Nets that are not a station's have no signals.
     pub fn new(system: &System, choices: &[Choice]) -> Self {
         let slots = system.slot_sizes().len();

@@ -57,6 +57,12 @@ impl Agenda {
         Self { readers, listed: Vec::new(), is_listed: vec![false; simulator.choices.len()] }
     }
 
+    /// The steps rise.
+    pub fn leave_off(&mut self, steps: &[StepId]) {
+        self.readers.iter_mut().for_each(|own| own.retain(|step| steps.binary_search(step).is_err()));
+        self.clear();
+    }
+
     pub fn clear(&mut self) {
         self.listed.drain(..).for_each(|step| self.is_listed[step as usize] = false);
     }

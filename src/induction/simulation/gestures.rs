@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::agenda::{each_slot, owner};
 use super::runs::Runs;
@@ -31,13 +31,16 @@ pub enum Settling {
 
 pub struct Controls<'a> {
     pub terrain: &'a Terrain,
-    /// The steps that are possible at home, of whatever kind.
+    /// The steps that nothing prompts, of whatever kind: those that are possible at home, and the other
+    /// choices that the same environments make from there.
     pub initiatives: Vec<StepId>,
     /// For each slot, those of them that bear on it or heed it.
     near: Vec<Vec<StepId>>,
     /// For each step.
     pub owners: Vec<Option<usize>>,
     pub is_expiry: Vec<bool>,
+    /// It sets a free input, which may be left so.
+    is_lever: Vec<bool>,
 }
 
 impl<'a> Controls<'a> {
@@ -45,7 +48,18 @@ impl<'a> Controls<'a> {
         let (system, choices) = (frame.system, runs.simulator.choices);
         runs.begin(runs.at_home);
         let steps = 0..choices.len() as StepId;
-        let initiatives: Vec<_> = steps.filter(|&step| runs.simulator.is_possible(step)).collect();
+        let at_home: Vec<_> = steps.clone().filter(|&step| runs.simulator.is_possible(step)).collect();
+        let graph_of = |step: StepId| match choices[step as usize] {
+            Choice::Environment(id) if terrain.kinds[step as usize] == StepKind::Other => {
+                let is_at_home = system.transition(id).from == runs.home.state[system.graph_slot(id.graph)];
+                is_at_home.then_some(id.graph)
+            }
+            _ => None,
+        };
+        let operators: FxHashSet<usize> = at_home.iter().filter_map(|&step| graph_of(step)).collect();
+        let is_chosen = |step: &StepId| graph_of(*step).is_some_and(|graph| operators.contains(&graph));
+        let initiatives: Vec<_> = steps.filter(|step| is_chosen(step) || at_home.binary_search(step).is_ok()).collect();
+        runs.leave_off_the_agenda(&initiatives);
         let mut near = vec![Vec::new(); frame.values.len()];
         for &step in &initiatives {
             let is_control = terrain.kinds[step as usize] == StepKind::Other;
@@ -59,6 +73,7 @@ impl<'a> Controls<'a> {
             initiatives,
             near,
             owners: choices.iter().map(|&choice| owner(system, choice)).collect(),
+            is_lever: choices.iter().map(|own| matches!(own, Choice::Free(Trigger::Becomes { .. }))).collect(),
             is_expiry: choices.iter().map(is_expiry).collect(),
         }
     }
@@ -80,7 +95,7 @@ impl<'a> Controls<'a> {
         let mut gestures = Vec::new();
         for &step in steps.iter().filter(|&&step| self.kind(step) == StepKind::Other) {
             gestures.push(Gesture { step, is_held: false });
-            if self.owners[step as usize].is_some() {
+            if self.is_lever[step as usize] {
                 gestures.push(Gesture { step, is_held: true });
             }
         }
@@ -139,6 +154,10 @@ fn reach(frame: &Frame, choice: Choice, most: usize) -> IndexSet<usize, FxBuildH
     if let Some(&Trigger::Becomes { variable, .. }) = events.front() {
         slots.insert(variable);
         written.push_back(variable);
+    }
+    if let Choice::Environment(id) = choice && most > 0 {
+        let is_variable = |slot: usize| slot < system.variables.len();
+        each_slot(system, &system.transition(id).condition, |slot| slots.extend(is_variable(slot).then_some(slot)));
     }
     let mut followed = 0;
     while found.len() < most {

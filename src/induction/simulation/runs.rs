@@ -144,6 +144,10 @@ impl<'a> Runs<'a> {
         self.samples.push(std::mem::replace(&mut self.block, next));
     }
 
+    pub fn leave_off_the_agenda(&mut self, steps: &[StepId]) {
+        self.agenda.leave_off(steps);
+    }
+
     /// The steps that this run has made possible, the oldest first.
     pub fn agenda(&mut self) -> &[StepId] {
         self.agenda.possible(&self.simulator)

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::gestures::Controls;
+use super::gestures::{Controls, Settling};
 use super::recipes::{self, Recipe};
 use super::runs::Runs;
 use super::samples::{Row, SampleId};
@@ -13,7 +13,7 @@ use crate::induction::railway::{StepKind, Terrain};
 use crate::induction::states::Test;
 use crate::induction::task::Task;
 use crate::kernel::induction::Frame;
-use crate::kernel::model::{Action, Choice, StepId, Stop};
+use crate::kernel::model::{Choice, StepId, Stop};
 
 /// Something that a scene may do unprompted.
 #[derive(Clone, Copy)]
@@ -63,7 +63,10 @@ impl<'a> Stage<'a> {
                 StepKind::Tail => Pace::Tail,
                 StepKind::Head => Pace::Head,
                 _ if controls.is_expiry[step as usize] => Pace::Timer,
-                _ if transition.is_some_and(|own| own.actions == [] as [Action; 0]) => Pace::Silent,
+                _ if transition.is_some_and(|own| own.actions.is_empty()) => {
+                    let is_outer = controls.owners[step as usize].is_some_and(|own| terrain.is_outer[own]);
+                    if is_outer || terrain.signals.is_empty() { Pace::Silent } else { Pace::Upset }
+                }
                 StepKind::Other => Pace::Equipment,
             }
         };
@@ -134,6 +137,19 @@ impl<'a> Stage<'a> {
             STEPS_A_SCENE.max(longest * crate::induction::limits::knob("LEN", 2)),
         );
         cast.iter().for_each(|&recipe| self.played[recipe].push(self.runs.samples.end() - 1));
+    }
+
+    /// Lets each thing fail in turn while a recipe's signal is open.
+    pub fn probe(&mut self, recipe: usize) {
+        self.runs.begin(self.runs.at_home);
+        self.controls.perform(&mut self.runs, &self.recipes[recipe].gestures, 0);
+        self.controls.settle(&mut self.runs, &self.recipes[recipe].gestures, Settling::Timers);
+        let open = self.runs.here();
+        for &step in self.controls.initiatives.iter().filter(|&&own| self.controls.kind(own) == StepKind::Upset) {
+            if self.runs.take(step) == Taken::Changed {
+                self.runs.begin(open);
+            }
+        }
     }
 
     /// A train runs the whole of a route, at its longest or its shortest, while others are asked for.
