@@ -42,7 +42,7 @@ class Wiring:
         return self.is_clear(leg) + detected
 
     def is_left(self, leg: Leg) -> str:
-        return "true" if self.fault == "early" and leg == self.victim.legs[0] else f"{leg.section} = free"
+        return "true" if self.fault == "early" and leg == self.victim.legs[0] else self.is_clear(leg)
 
     def equipment(self) -> Iterator[str]:
         yield from (f"input {section} : free | occupied" for section in self.plan.sections())

@@ -21,7 +21,8 @@ pub fn prove(task: &Task, runs: &Runs, mut open: Vec<usize>) -> Result<RestProof
     let (mut lemmas, mut is_sifted) = (guesses(runs), false);
     while !open.is_empty() {
         let never_flagged = if is_sifted { open.clone() } else { Vec::new() };
-        let claims = with_lemmas(Claims { never_flagged, ..Claims::default() }, &runs.home, &lemmas);
+        let claims =
+            with_lemmas(Claims { never_flagged, ..Claims::default() }, &runs.home, &lemmas);
         let frame = Frame::new(task.system, &claims, Encoding::Second).map_err(Stop::Fault)?;
         let circuit = |index| {
             Ok(Unrolled { step: StepCircuit::without_reaction(&frame, index), firings: Vec::new() })

@@ -8,6 +8,9 @@ pub struct Attempt {
     /// A lemma may name this many busy slots. A state that no such lemma rules out is pretended to be
     /// reachable. With no limit, nothing is pretended.
     pub busy_slots_a_lemma: Option<usize>,
+    /// A lemma of last resort may serve only a claim with less doubt than this. A property and a guess
+    /// have none, a plain lemma has 1, and each last resort adds 2.
+    pub doubt: usize,
     /// It ends after so many counterexamples to induction, for each slot.
     pub counterexamples_a_slot: usize,
 }
@@ -18,18 +21,21 @@ pub const ATTEMPTS: [Attempt; 3] = [
         scenes_a_route: 40,
         scenes_at_large: 40,
         busy_slots_a_lemma: Some(3),
+        doubt: 1,
         counterexamples_a_slot: 150,
     },
     Attempt {
         scenes_a_route: 40,
         scenes_at_large: 200,
         busy_slots_a_lemma: Some(5),
+        doubt: 4,
         counterexamples_a_slot: 150,
     },
     Attempt {
         scenes_a_route: 60,
         scenes_at_large: 400,
         busy_slots_a_lemma: None,
+        doubt: usize::MAX,
         counterexamples_a_slot: 150,
     },
 ];

@@ -13,6 +13,7 @@ use super::{Found, at_rest};
 use crate::kernel::induction::{Claims, Encoding, Frame};
 use crate::kernel::interpreter::FunctionalInterpreter;
 use crate::kernel::model::{PropertyKind, Role, Stop};
+use crate::railway::distinct;
 
 /// Fills in `found` as far as it gets.
 pub fn find(task: &Task, found: &mut Found) -> Result<(), Stop> {
@@ -72,12 +73,13 @@ impl Search<'_> {
             stage.probe(recipe);
         }
         sample(task, stage, &ATTEMPTS[0])?;
-        let (mut lemmas, mut turn) = (guesses(stage), 0);
+        let mut lemmas = Vec::from_iter(guesses(task, stage)?.into_iter().map(|cube| (cube, 0)));
+        let mut turn = 0;
         loop {
             let claims = self.claims(&stage.runs, self.open(&stage.runs));
             let (frame, clauses) = with_derived(task.system, claims, stage.runs.home.derived)?;
             let mut learner = Learner::new(task, stage, &frame, &clauses)?;
-            lemmas.into_iter().for_each(|cube| learner.believe(cube, 0));
+            lemmas.into_iter().for_each(|(cube, doubt)| learner.believe(cube, doubt));
             let ended = self.attempts(&mut learner, &mut turn);
             self.found.obstacles = learner.troubles.worst(&learner.stage.runs.home);
             match ended {
@@ -108,6 +110,11 @@ impl Search<'_> {
                 return Ok(());
             }
             sample(self.task, learner.stage, attempt(*turn))?;
+            // A pretended state may have refuted a true guess.
+            learner.forget_pretences();
+            guesses(self.task, learner.stage)?
+                .into_iter()
+                .for_each(|cube| learner.believe(cube, 0));
         }
     }
 
@@ -188,28 +195,21 @@ impl Search<'_> {
     }
 }
 
-/// Those of the railway's that no sample breaks.
-fn guesses(stage: &Stage) -> Vec<Cube> {
-    let Runs { home, samples, .. } = &stage.runs;
-    let cubes = stage.terrain().guesses.iter().filter_map(|tests| home.cube_of(tests));
-    let all: Vec<_> = cubes
-        .filter(|cube| {
-            let ok = samples.matches(cube).is_empty();
-            if !ok && knob("LOG", 0) > 1 {
-                eprintln!("STRUCK {}", super::words(&stage.runs, cube));
-            }
-            ok
-        })
-        .collect();
-    super::log(|| {
-        format!(
-            "{} of {} guesses, {} derived",
-            all.len(),
-            stage.terrain().guesses.len(),
-            home.derived.slots().len()
-        )
-    });
-    all
+/// Those of the railway's that no sample breaks. The others show where to look for an accident.
+fn guesses(task: &Task, stage: &mut Stage) -> Result<Vec<Cube>, Stop> {
+    let (mut cubes, mut amiss) = (Vec::new(), Vec::new());
+    for cube in stage.terrain().guesses.iter().filter_map(|tests| stage.runs.home.cube_of(tests)) {
+        match stage.runs.samples.matches(&cube).first() {
+            Some(row) => amiss.push(row.first()),
+            None => cubes.push(cube),
+        }
+    }
+    for sample in distinct(amiss) {
+        task.check_runs(&stage.runs)?;
+        stage.press_on(sample);
+    }
+    cubes.retain(|cube| stage.runs.samples.matches(cube).is_empty());
+    task.check_runs(&stage.runs).map(|()| cubes)
 }
 
 fn attempt(turn: usize) -> &'static Attempt {

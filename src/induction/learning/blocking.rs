@@ -5,6 +5,7 @@
 //! slots that are wired to exclude each other. Anything else is a last resort.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
@@ -42,7 +43,11 @@ impl<'b> Blocking<'b, '_, '_> {
 
     /// The counterexample's busy atoms that a lemma may name.
     fn atoms(&self) -> Vec<Atom> {
-        self.state.iter().copied().filter(|atom| self.terrain.ranks[atom.slot] <= self.rank).collect()
+        self.state
+            .iter()
+            .copied()
+            .filter(|atom| self.terrain.ranks[atom.slot] <= self.rank)
+            .collect()
     }
 
     /// That a slot is as in the counterexample.
@@ -55,9 +60,11 @@ impl<'b> Blocking<'b, '_, '_> {
 
     /// Each belongs to one route alone, and not to the same. Such lemmas grow with the pairs of routes.
     fn are_of_rivals(&self, one: usize, other: usize) -> bool {
-        let is_shared = |slot: usize| self.terrain.is_outer[slot] || !self.terrain.contacts[slot].is_empty();
+        let is_shared =
+            |slot: usize| self.terrain.is_outer[slot] || !self.terrain.contacts[slot].is_empty();
         matches!((&self.users[one][..], &self.users[other][..]), ([own], [its]) if own != its)
-            && !is_shared(one) && !is_shared(other)
+            && !is_shared(one)
+            && !is_shared(other)
     }
 
     fn is_needed(&self, slot: usize) -> bool {
@@ -72,7 +79,12 @@ impl<'b> Blocking<'b, '_, '_> {
         }
         let plan = std::env::var("PLAN").unwrap_or("w i2 t2 e1 s e2 i3 t3 E2 S p2".to_owned());
         for word in plan.split(' ').take(if is_firing { knob("FIR", 2) } else { 99 }) {
-            let reach = match word.as_bytes().get(1) { Some(b'0') => Distance::Close(u32::MAX), Some(b'1') => Distance::Mutual(u32::MAX), Some(b'2') => Distance::OneWay(u32::MAX), _ => Distance::Unwired };
+            let reach = match word.as_bytes().get(1) {
+                Some(b'0') => Distance::Close(u32::MAX),
+                Some(b'1') => Distance::Mutual(u32::MAX),
+                Some(b'2') => Distance::OneWay(u32::MAX),
+                _ => Distance::Unwired,
+            };
             let kind = word.as_bytes()[0];
             self.rank = if matches!(kind, b't' | b'E' | b'S') { Rank::Train } else { Rank::Plain };
             self.reach = reach;
@@ -94,9 +106,14 @@ impl<'b> Blocking<'b, '_, '_> {
 
     /// What is found for the atoms that the step needs or, failing that, for the others.
     fn for_each(&mut self, atoms: &[Atom], find: fn(&mut Self, Atom) -> Option<Cube>) -> Vec<Cube> {
-        let (needed, others): (Vec<Atom>, Vec<Atom>) = atoms.iter().partition(|atom| knob("NEED", 1) == 0 || self.is_needed(atom.slot));
+        let (needed, others): (Vec<Atom>, Vec<Atom>) =
+            atoms.iter().partition(|atom| knob("NEED", 1) == 0 || self.is_needed(atom.slot));
         let cubes: Vec<Cube> = needed.into_iter().filter_map(|atom| find(self, atom)).collect();
-        if cubes.is_empty() { others.into_iter().filter_map(|atom| find(self, atom)).collect() } else { cubes }
+        if cubes.is_empty() {
+            others.into_iter().filter_map(|atom| find(self, atom)).collect()
+        } else {
+            cubes
+        }
     }
 
     fn unseen(&mut self, atom: Atom) -> Option<Cube> {
@@ -107,7 +124,10 @@ impl<'b> Blocking<'b, '_, '_> {
     /// A variable never has this value while the few graphs that write it stand as they do here.
     fn of_writers(&mut self, atom: Atom) -> Option<Cube> {
         let writers = self.wiring.writers.get(atom.slot)?;
-        if writers.is_empty() || writers.len() > WRITERS_OF_A_VARIABLE || self.home().sizes[atom.slot] > 2 {
+        if writers.is_empty()
+            || writers.len() > WRITERS_OF_A_VARIABLE
+            || self.home().sizes[atom.slot] > 2
+        {
             return None;
         }
         let others = writers.iter().map(|&slot| self.as_here(slot));
@@ -129,7 +149,8 @@ impl<'b> Blocking<'b, '_, '_> {
         if profile.blocks() < knob("SOME", SOME_EVIDENCE) {
             return None;
         }
-        let is_broken = |own: &&Test| value_in(state, own.slot).is_none_or(|value| !own.names(value));
+        let is_broken =
+            |own: &&Test| value_in(state, own.slot).is_none_or(|value| !own.names(value));
         let mut broken: Vec<Test> = profile.implied.iter().filter(is_broken).cloned().collect();
         broken.retain(|own| self.terrain.may_imply(atom.slot, own.slot, self.rank));
         let mut distances = Vec::new();
@@ -138,7 +159,12 @@ impl<'b> Blocking<'b, '_, '_> {
             let is_stray = value_in(state, own.slot).is_some();
             let is_sure = !is_stray || home.sizes[own.slot] == 2 || distance != Distance::Unwired;
             let is_sure = is_sure && distance <= self.reach;
-            distances.extend(is_sure.then_some((distance, !self.is_needed(own.slot), samples.busy_counts[own.slot], own)));
+            distances.extend(is_sure.then_some((
+                distance,
+                !self.is_needed(own.slot),
+                samples.busy_counts[own.slot],
+                own,
+            )));
         }
         let nearest = distances.into_iter().min()?.3;
         Some(vec![Test::of(atom), Test { is_busy: false, ..nearest }])
@@ -151,14 +177,19 @@ impl<'b> Blocking<'b, '_, '_> {
         let mut pairs = Vec::new();
         for (index, &rarer) in atoms.iter().enumerate() {
             for &other in &atoms[..index] {
-                if self.are_of_rivals(rarer.slot, other.slot) == of_rivals && self.terrain.may_meet(rarer.slot, other.slot) && !self.statistics.have_met(rarer, other) {
+                if self.are_of_rivals(rarer.slot, other.slot) == of_rivals
+                    && self.terrain.may_meet(rarer.slot, other.slot)
+                    && !self.statistics.have_met(rarer, other)
+                {
                     pairs.push((self.wiring.distance(rarer.slot, other.slot), rarer, other));
                 }
             }
         }
         pairs.retain(|pair| pair.0 <= self.reach);
         pairs.sort_by_key(|pair| pair.0);
-        let mut apart = pairs.into_iter().filter(|pair| self.statistics.apart(samples, home, pair.1, pair.2).is_some());
+        let mut apart = pairs
+            .into_iter()
+            .filter(|pair| self.statistics.apart(samples, home, pair.1, pair.2).is_some());
         Vec::from_iter(apart.next().map(|(_, rarer, other)| vec![Test::of(rarer), Test::of(other)]))
     }
 
@@ -179,7 +210,10 @@ impl<'b> Blocking<'b, '_, '_> {
             return None;
         }
         let mut companions = self.statistics.companions(self.runs, atom.slot).to_vec();
-        companions.retain(|&slot| value_in(self.state, slot).is_none() && self.terrain.may_imply(atom.slot, slot, self.rank));
+        companions.retain(|&slot| {
+            value_in(self.state, slot).is_none()
+                && self.terrain.may_imply(atom.slot, slot, self.rank)
+        });
         let mut rows = samples.rows(&Test::of(atom), 0);
         let mut beside = FxHashMap::<usize, Vec<(usize, u64)>>::default();
         for (index, row) in rows.iter().enumerate() {
@@ -196,7 +230,13 @@ impl<'b> Blocking<'b, '_, '_> {
             let together: u64 = words.iter().map(|word| u64::from(word.1.count_ones())).sum();
             let share = Reverse(64 * together / samples.busy_counts[*slot]);
             let near = self.wiring.distance(atom.slot, *slot);
-            (is_derived && !self.is_needed(*slot) && knob("SN", 1) > 0, near, share, Reverse(together), *slot)
+            (
+                is_derived && !self.is_needed(*slot) && knob("SN", 1) > 0,
+                near,
+                share,
+                Reverse(together),
+                *slot,
+            )
         });
         let mut cube = vec![Test::of(atom)];
         for (slot, words) in beside {
@@ -215,14 +255,44 @@ impl<'b> Blocking<'b, '_, '_> {
     /// The best lemma of any other shape.
     pub fn at_any_rate(&mut self) -> Option<Candidate> {
         let mut best = None;
+        self.rank = Rank::Plain;
+        if knob("WA", 1) > 0
+            && let trusted @ Some(_) = self.wired_cover().filter(Candidate::is_trusted)
+        {
+            return trusted;
+        }
         for (rank, is_choosy) in [(Rank::Plain, true), (Rank::Train, true), (Rank::Course, false)] {
             self.rank = rank;
-            best = self.of_several_slots(is_choosy).into_iter().chain(best).max_by_key(Candidate::merit);
+            best = self
+                .of_several_slots(is_choosy)
+                .into_iter()
+                .chain(best)
+                .max_by_key(Candidate::merit);
             if best.as_ref().is_some_and(Candidate::is_trusted) {
                 break;
             }
         }
         best
+    }
+
+    /// The best cube of an atom that the step needs, and of slots that are wired to it.
+    fn wired_cover(&mut self) -> Option<Candidate> {
+        let atoms = self.commonest_first();
+        let slots =
+            self.needed.iter().map(|test| test.slot).chain(atoms.iter().map(|atom| atom.slot));
+        let slots: BTreeSet<usize> =
+            slots.filter(|&slot| self.terrain.ranks[slot] <= self.rank).collect();
+        let anchors = atoms.iter().rev().filter(|atom| self.is_needed(atom.slot)).take(ANCHORS);
+        let covers = Vec::from_iter(anchors.copied()).into_iter().filter_map(|anchor| {
+            let mut wired: Vec<usize> = slots.iter().copied().collect();
+            wired.retain(|&slot| {
+                self.terrain.may_meet(anchor.slot, slot)
+                    && self.wiring.distance(anchor.slot, slot) < Distance::Unwired
+            });
+            let pool: Vec<Test> = wired.into_iter().map(|slot| self.as_here(slot)).collect();
+            around(self.samples(), anchor, pool.iter())
+        });
+        covers.max_by_key(Candidate::merit)
     }
 
     /// If it is choosy, it ties no two slots of the railway together.
@@ -237,10 +307,13 @@ impl<'b> Blocking<'b, '_, '_> {
                 && self.terrain.ranks[slot] <= self.rank
                 && (slot < home.derived.first || !is_choosy)
         });
-        let pool: Vec<Test> = idle.chain(atoms.iter().map(|atom| atom.slot)).map(|slot| self.as_here(slot)).collect();
+        let pool: Vec<Test> =
+            idle.chain(atoms.iter().map(|atom| atom.slot)).map(|slot| self.as_here(slot)).collect();
         let anchors = atoms.iter().rev().filter(|atom| self.is_needed(atom.slot)).take(ANCHORS);
         let larger = anchors.filter_map(|&anchor| {
-            let fits = |test: &&Test| !is_choosy || !test.is_busy || self.terrain.may_meet(anchor.slot, test.slot);
+            let fits = |test: &&Test| {
+                !is_choosy || !test.is_busy || self.terrain.may_meet(anchor.slot, test.slot)
+            };
             around(samples, anchor, pool.iter().filter(fits))
         });
         larger.chain(pair).max_by_key(Candidate::merit)
@@ -252,10 +325,12 @@ impl<'b> Blocking<'b, '_, '_> {
         for (index, &rarer) in atoms.iter().enumerate() {
             for &other in &atoms[..index] {
                 if (!is_choosy || self.terrain.may_meet(rarer.slot, other.slot))
-                    && let Some(evidence) = self.statistics.apart(&self.runs.samples, &self.runs.home, rarer, other)
+                    && let Some(evidence) =
+                        self.statistics.apart(&self.runs.samples, &self.runs.home, rarer, other)
                     && best.as_ref().is_none_or(|best| evidence > best.evidence)
                 {
-                    best = Some(Candidate { cube: vec![Test::of(rarer), Test::of(other)], evidence });
+                    best =
+                        Some(Candidate { cube: vec![Test::of(rarer), Test::of(other)], evidence });
                 }
             }
             if best.as_ref().is_some_and(Candidate::is_trusted) {

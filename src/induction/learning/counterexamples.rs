@@ -1,8 +1,8 @@
 //! What to do about a step that breaks a claim, out of a state that keeps them all.
 
 use super::blocking::Blocking;
-use super::covers::widen;
 use super::claims::{ClaimId, Subject};
+use super::covers::widen;
 use super::{Halt, Learner};
 use crate::induction::limits::{
     CHALLENGES_A_FACT, MOST_SAMPLE_ENTRIES, REFUTATIONS_A_COUNTEREXAMPLE, STEPS_A_SCENE,
@@ -122,15 +122,38 @@ impl Learner<'_, '_> {
         Ok(Response::Learnt)
     }
 
-    fn block(&mut self, claim: ClaimId, found: &Counterexample, busy_slots: Option<usize>) -> Blocked {
+    fn block(
+        &mut self,
+        claim: ClaimId,
+        found: &Counterexample,
+        busy_slots: Option<usize>,
+    ) -> Blocked {
         let (runs, terrain) = (&self.stage.runs, self.stage.terrain());
         let Counterexample { state, needed, .. } = found;
         let (statistics, wiring) = (&mut self.statistics, &mut self.wiring);
-        let mut blocking = Blocking { runs, terrain, statistics, wiring, state, needed, rank: Rank::Plain, users: &self.stage.users, reach: super::wiring::Distance::Unwired };
-        let is_firing = busy_slots.is_some() && self.ledger[claim].subject == Subject::Reaction && knob("RA", 2) > 1;
+        let mut blocking = Blocking {
+            runs,
+            terrain,
+            statistics,
+            wiring,
+            state,
+            needed,
+            rank: Rank::Plain,
+            users: &self.stage.users,
+            reach: super::wiring::Distance::Unwired,
+        };
+        let is_firing = busy_slots.is_some()
+            && self.ledger[claim].subject == Subject::Reaction
+            && knob("RA", 2) > 1;
         let (mut cubes, mut doubt) = (blocking.plainly(is_firing), 1);
-        if let [only] = &cubes[..] && only.iter().filter(|t| t.is_busy).count() > 1 && blocking.runs.samples.meetings(only, 0).len() < knob("WCH", 3) {
-            if self.refutes(only) { self.count("wrefuted", 1); return Blocked::Refuted; }
+        if let [only] = &cubes[..]
+            && only.iter().filter(|t| t.is_busy).count() > 1
+            && blocking.runs.samples.meetings(only, 0).len() < knob("WCH", 3)
+        {
+            if self.refutes(only) {
+                self.count("wrefuted", 1);
+                return Blocked::Refuted;
+            }
         } else if cubes.is_empty() {
             doubt = 2 + match self.ledger[claim].subject {
                 Subject::Lemma(at) => self.lemmas[at].doubt,
@@ -138,11 +161,15 @@ impl Learner<'_, '_> {
             };
             // A firing too many costs only gates.
             let is_reaction = self.ledger[claim].subject == Subject::Reaction;
-            if busy_slots.is_some() && (is_reaction && knob("RA", 1) > 0 || doubt > knob("JD", 2)) {
+            if busy_slots.is_some()
+                && (is_reaction && knob("RA", 1) > 0 || doubt - 2 >= self.attempt.doubt)
+            {
                 return Blocked::No;
             }
             let Some(candidate) = blocking.at_any_rate() else { return Blocked::No };
-            if busy_slots.is_some() && doubt > 2 && !candidate.is_trusted() && knob("TR", 1) > 0 { return Blocked::No; }
+            if busy_slots.is_some() && doubt > 2 && !candidate.is_trusted() && knob("TR", 0) > 0 {
+                return Blocked::No;
+            }
             self.count("several", 1);
             if (!candidate.is_trusted() || knob("ALLCH", 0) > 0) && self.refutes(&candidate.cube) {
                 self.count("refuted", 1);
@@ -156,12 +183,38 @@ impl Learner<'_, '_> {
             let cube = widen(&self.stage.runs, cube);
             if knob("LOG", 0) > 2 {
                 eprintln!(
-                    "{} {}   FOR {}", if doubt > 1 {"WEAK"} else {"NEW"},
+                    "{} {}   FOR {}",
+                    if doubt > 1 { "WEAK" } else { "NEW" },
                     crate::induction::words(&self.stage.runs, &cube),
                     crate::induction::words(&self.stage.runs, &found.needed)
                 );
             }
-            if knob("LOG", 0) > 2 && doubt > 1 { eprintln!("WHY{doubt} {} ## {} ## {} ## {}", crate::induction::words(&self.stage.runs, &cube), match self.ledger[claim].subject { Subject::Lemma(at) => crate::induction::words(&self.stage.runs, self.lemmas.get_index(at).unwrap().0), Subject::Property(i) => self.frame.system.properties[i].name.clone(), s => format!("{s:?}") }, self.frame.system.step_name(self.frame.moves[found.of_move].choices[found.choice].1), crate::induction::words(&self.stage.runs, &found.state.iter().map(|&a| crate::induction::states::Test::of(a)).collect::<Vec<_>>()).replace(" & *", " ")); }
+            if knob("LOG", 0) > 2 && doubt > 1 {
+                eprintln!(
+                    "WHY{doubt} {} ## {} ## {} ## {}",
+                    crate::induction::words(&self.stage.runs, &cube),
+                    match self.ledger[claim].subject {
+                        Subject::Lemma(at) => crate::induction::words(
+                            &self.stage.runs,
+                            self.lemmas.get_index(at).unwrap().0
+                        ),
+                        Subject::Property(i) => self.frame.system.properties[i].name.clone(),
+                        s => format!("{s:?}"),
+                    },
+                    self.frame
+                        .system
+                        .step_name(self.frame.moves[found.of_move].choices[found.choice].1),
+                    crate::induction::words(
+                        &self.stage.runs,
+                        &found
+                            .state
+                            .iter()
+                            .map(|&a| crate::induction::states::Test::of(a))
+                            .collect::<Vec<_>>()
+                    )
+                    .replace(" & *", " ")
+                );
+            }
             self.believe(cube, doubt);
         }
         Blocked::Yes
@@ -180,10 +233,12 @@ impl Learner<'_, '_> {
             }
             self.stage.challenge(&tests, turn % busy, turn < busy);
             let samples = &self.stage.runs.samples;
-            if (first..samples.end()).any(|block| samples.block_has(block, cube)) {
+            if (first..samples.end()).any(|block| samples.first_in(block, cube).is_some()) {
                 return true;
             }
-            if knob("DROP", 1) > 0 { self.stage.runs.samples.truncate(first); }
+            if knob("DROP", 1) > 0 {
+                self.stage.runs.samples.truncate(first);
+            }
         }
         false
     }
@@ -206,7 +261,8 @@ impl Learner<'_, '_> {
                 crate::induction::words(&self.stage.runs, &found.needed)
             );
         }
-        if let Subject::Property(_) = subject {
+        if let Subject::Property(index) = subject {
+            self.is_never_cut_off &= !self.frame.cuts_off(index);
             self.count("aside", 1);
             self.troubles.give_up(found.of_move);
             self.ledger.withdraw(claim);

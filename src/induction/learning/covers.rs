@@ -31,60 +31,62 @@ impl Candidate {
     }
 }
 
-    /// Leaves out each test that is not needed, the last first. The first is busy, and stays.
-    pub fn pruned(samples: &Samples, cube: Cube) -> Candidate {
-        let rows = samples.rows(&cube[0], 0);
-        let words: Vec<Vec<u64>> =
-            cube.iter().map(|t| samples.words(&rows, t).collect()).collect();
-        let mut kept: Vec<usize> = (0..cube.len()).collect();
-        for spared in (1..cube.len()).rev() {
-            let others = |row: usize| {
-                let others = kept.iter().filter(|&&test| test != spared);
-                others.fold(u64::MAX, |all, &test| all & words[test][row])
-            };
-            if (0..rows.len()).all(|row| others(row) == 0) {
-                kept.retain(|&test| test != spared);
-            }
+/// Leaves out each test that is not needed, the last first. The first is busy, and stays.
+pub fn pruned(samples: &Samples, cube: Cube) -> Candidate {
+    let rows = samples.rows(&cube[0], 0);
+    let words: Vec<Vec<u64>> = cube.iter().map(|t| samples.words(&rows, t).collect()).collect();
+    let mut kept: Vec<usize> = (0..cube.len()).collect();
+    for spared in (1..cube.len()).rev() {
+        let others = |row: usize| {
+            let others = kept.iter().filter(|&&test| test != spared);
+            others.fold(u64::MAX, |all, &test| all & words[test][row])
+        };
+        if (0..rows.len()).all(|row| others(row) == 0) {
+            kept.retain(|&test| test != spared);
         }
-        let evidence =
-            (0..rows.len()).filter(|&row| kept.iter().all(|&t| words[t][row] != 0)).count();
-        Candidate { cube: kept.into_iter().map(|test| cube[test].clone()).collect(), evidence }
     }
+    let evidence = (0..rows.len()).filter(|&row| kept.iter().all(|&t| words[t][row] != 0)).count();
+    Candidate { cube: kept.into_iter().map(|test| cube[test].clone()).collect(), evidence }
+}
 
-    /// The best cube of the anchor and one or two tests of the pool, or else one found greedily.
-    pub fn around<'t>(samples: &Samples, anchor: Atom, pool: impl Iterator<Item = &'t Test>) -> Option<Candidate> {
-        let own = Test::of(anchor);
-        let rows = samples.rows(&own, 0);
-        let mut tests: Vec<(&Test, Vec<u64>)> =
-            pool.map(|test| (test, samples.words(&rows, test).collect())).collect();
-        tests.retain(|(_, words)| rows.iter().zip(words).any(|(row, word)| row.word & !word != 0));
-        let mut found = Vec::new();
-        for (index, (one, first)) in tests.iter().enumerate() {
-            let left: Vec<(usize, u64)> = (rows.iter().zip(first).enumerate())
-                .map(|(at, (row, word))| (at, row.word & word))
-                .filter(|&(_, word)| word != 0)
-                .collect();
-            if left.is_empty() {
-                let evidence = first.iter().filter(|&&word| word != 0).count();
-                found.push(Candidate { cube: vec![own.clone(), (*one).clone()], evidence });
-                continue;
-            }
-            for (other, second) in &tests[..index] {
-                if left.iter().all(|&(at, word)| word & second[at] == 0)
-                    && rows.iter().zip(second).any(|(row, word)| row.word & word != 0)
-                {
-                    let evidence =
-                        first.iter().zip(second).filter(|(a, b)| **a != 0 && **b != 0).count();
-                    let cube = vec![own.clone(), (*one).clone(), (*other).clone()];
-                    found.push(Candidate { cube, evidence });
-                }
+/// The best cube of the anchor and one or two tests of the pool, or else one found greedily.
+pub fn around<'t>(
+    samples: &Samples,
+    anchor: Atom,
+    pool: impl Iterator<Item = &'t Test>,
+) -> Option<Candidate> {
+    let own = Test::of(anchor);
+    let rows = samples.rows(&own, 0);
+    let mut tests: Vec<(&Test, Vec<u64>)> =
+        pool.map(|test| (test, samples.words(&rows, test).collect())).collect();
+    tests.retain(|(_, words)| rows.iter().zip(words).any(|(row, word)| row.word & !word != 0));
+    let mut found = Vec::new();
+    for (index, (one, first)) in tests.iter().enumerate() {
+        let left: Vec<(usize, u64)> = (rows.iter().zip(first).enumerate())
+            .map(|(at, (row, word))| (at, row.word & word))
+            .filter(|&(_, word)| word != 0)
+            .collect();
+        if left.is_empty() {
+            let evidence = first.iter().filter(|&&word| word != 0).count();
+            found.push(Candidate { cube: vec![own.clone(), (*one).clone()], evidence });
+            continue;
+        }
+        for (other, second) in &tests[..index] {
+            if left.iter().all(|&(at, word)| word & second[at] == 0)
+                && rows.iter().zip(second).any(|(row, word)| row.word & word != 0)
+            {
+                let evidence =
+                    first.iter().zip(second).filter(|(a, b)| **a != 0 && **b != 0).count();
+                let cube = vec![own.clone(), (*one).clone(), (*other).clone()];
+                found.push(Candidate { cube, evidence });
             }
         }
-        if !found.iter().any(Candidate::is_trusted) {
-            found.extend(greedy_cover(own, rows, &tests).map(|cube| pruned(samples, cube)));
-        }
-        found.into_iter().max_by_key(Candidate::merit)
     }
+    if !found.iter().any(Candidate::is_trusted) {
+        found.extend(greedy_cover(own, rows, &tests).map(|cube| pruned(samples, cube)));
+    }
+    found.into_iter().max_by_key(Candidate::merit)
+}
 
 /// Adds the test that leaves fewest samples until none is left, the idle ones before the busy.
 fn greedy_cover(anchor: Test, rows: Vec<Row>, tests: &[(&Test, Vec<u64>)]) -> Option<Cube> {

@@ -22,7 +22,7 @@ use self::statistics::Statistics;
 use self::wiring::Wiring;
 use super::limits::{Attempt, FEWEST_SLOTS};
 use super::obstacles::Troubles;
-use super::simulation::Stage;
+use super::simulation::{SampleId, Stage};
 use super::solver::StepSolver;
 use super::states::{Atom, Cube, Shape, Test, shortcuts};
 use super::task::Task;
@@ -132,7 +132,9 @@ impl<'l, 'a> Learner<'l, 'a> {
             attempt: &super::limits::ATTEMPTS[0],
             patience: 0,
             efforts: Default::default(),
-            is_never_cut_off: super::limits::knob("ST", 0) == 0 && (0..frame.is_never_flagged.len()).all(|own| frame.is_never_flagged[own] || !frame.cuts_off(own)),
+            is_never_cut_off: super::limits::knob("ST", 0) == 0
+                && (0..frame.is_never_flagged.len())
+                    .all(|own| frame.is_never_flagged[own] || !frame.cuts_off(own)),
             troubles: Troubles::default(),
             stats: BTreeMap::new(),
             stage,
@@ -167,9 +169,6 @@ impl<'l, 'a> Learner<'l, 'a> {
         let mut step = unroll(self.frame, &runs.home, &self.defaults, index, witnesses)?.step;
         self.count("circuits", 1);
         self.count("gates", (step.gates.end() - step.gates.first()) as u64);
-        if self.is_never_cut_off {
-            step.is_stored = Literal::TRUE;
-        }
         let mut duties = Vec::new();
         for goal in std::mem::take(&mut step.goals) {
             let claim = match goal.duty {
@@ -216,7 +215,6 @@ impl<'l, 'a> Learner<'l, 'a> {
     pub fn attempt(&mut self, attempt: &'static Attempt) -> Result<(), Halt> {
         self.attempt = attempt;
         self.patience = attempt.counterexamples_a_slot * self.frame.values.len().max(FEWEST_SLOTS);
-        self.forget_pretences();
         self.take_up_again();
         self.heed_runs()?;
         for round in 1.. {
@@ -224,10 +222,20 @@ impl<'l, 'a> Learner<'l, 'a> {
             let mut is_done = true;
             for index in 0..self.circuits.len() {
                 self.list_obligations();
-                let (e0, q0) = (self.solver.solver.effort, self.stats.get("queries").copied().unwrap_or(0));
+                let (e0, q0) =
+                    (self.solver.solver.effort, self.stats.get("queries").copied().unwrap_or(0));
                 while self.visit(index)? {
                     is_done = false;
-                    if super::limits::knob("LOG", 0) > 0 && self.stats["visits"] % 200 == 0 { eprintln!("{:.1}s round {round} at {index}: {} lemmas, effort {}M blocks {} {:?}", super::cpu(), self.lemmas.len(), self.solver.solver.effort >> 20, self.stage.runs.samples.end(), self.stats); }
+                    if super::limits::knob("LOG", 0) > 0 && self.stats["visits"] % 200 == 0 {
+                        eprintln!(
+                            "{:.1}s round {round} at {index}: {} lemmas, effort {}M blocks {} {:?}",
+                            super::cpu(),
+                            self.lemmas.len(),
+                            self.solver.solver.effort >> 20,
+                            self.stage.runs.samples.end(),
+                            self.stats
+                        );
+                    }
                     self.list_obligations();
                     self.task.report(|| {
                         let (lemmas, moves) = (self.lemmas.len(), self.circuits.len());
@@ -237,8 +245,12 @@ impl<'l, 'a> Learner<'l, 'a> {
                         )
                     });
                 }
-                let (e1, q1) = (self.solver.solver.effort, self.stats.get("queries").copied().unwrap_or(0));
-                let e = self.efforts.entry(index).or_default(); e.0 += e1 - e0; e.1 += q1 - q0; e.2 += u64::from(q1 > q0);
+                let (e1, q1) =
+                    (self.solver.solver.effort, self.stats.get("queries").copied().unwrap_or(0));
+                let e = self.efforts.entry(index).or_default();
+                e.0 += e1 - e0;
+                e.1 += q1 - q0;
+                e.2 += u64::from(q1 > q0);
             }
             if super::limits::knob("LOG", 0) > 0 {
                 let needed = self
@@ -257,7 +269,18 @@ impl<'l, 'a> Learner<'l, 'a> {
                     self.stats
                 );
             }
-            if is_done && super::limits::knob("LOG", 0) > 1 { for (i, e) in &self.efforts { eprintln!("EFFORT {} {} {} {} {}", e.0, e.1, e.2, self.circuits[*i].step.gates.end() - self.frame.gates.end(), self.frame.system.step_name(self.frame.moves[*i].choices[0].1)); } }
+            if is_done && super::limits::knob("LOG", 0) > 1 {
+                for (i, e) in &self.efforts {
+                    eprintln!(
+                        "EFFORT {} {} {} {} {}",
+                        e.0,
+                        e.1,
+                        e.2,
+                        self.circuits[*i].step.gates.end() - self.frame.gates.end(),
+                        self.frame.system.step_name(self.frame.moves[*i].choices[0].1)
+                    );
+                }
+            }
             if is_done {
                 break;
             }
@@ -265,7 +288,7 @@ impl<'l, 'a> Learner<'l, 'a> {
         Ok(())
     }
 
-    fn forget_pretences(&mut self) {
+    pub fn forget_pretences(&mut self) {
         if self.stage.runs.samples.forget_pretended() {
             self.statistics = Statistics::default();
         }
@@ -347,33 +370,20 @@ impl<'l, 'a> Learner<'l, 'a> {
 
     /// Withdraws whatever the runs have refuted since the last time.
     fn heed_runs(&mut self) -> Result<(), Halt> {
-        let runs = &self.stage.runs;
-        self.task.check_runs(runs)?;
-        for block in
-            std::mem::replace(&mut self.blocks_heeded, runs.samples.end())..runs.samples.end()
-        {
-            for entry in &runs.samples.blocks[block as usize].entries {
-                let near =
-                    self.anchored.get(&Atom { slot: entry.key as usize, value: entry.value });
-                for (cube, lemma) in
-                    near.into_iter().flatten().filter_map(|&at| self.lemmas.get_index(at))
-                {
-                    if self.ledger[lemma.claim].stands && runs.samples.block_has(block, cube) {
-                        if super::limits::knob("LOG", 0) > 1 {
-                            eprintln!(
-                                "FALLS {} real={} needed={}",
-                                super::words(runs, cube),
-                                runs.samples.is_real(block),
-                                self.ledger[lemma.claim].is_needed
-                            );
-                        }
-                        self.ledger.withdraw(lemma.claim);
-                    }
-                }
+        while self.blocks_heeded < self.stage.runs.samples.end() {
+            self.task.check_runs(&self.stage.runs)?;
+            let block = self.blocks_heeded;
+            self.blocks_heeded += 1;
+            if let Some(amiss) = self.heed_block(block) {
+                self.stage.press_on(amiss);
             }
         }
+        let runs = &self.stage.runs;
+        self.task.check_runs(runs)?;
         if self.findings_heeded < runs.findings.shown.len() {
             self.findings_heeded = runs.findings.shown.len();
+            self.is_never_cut_off &=
+                !runs.findings.shown.keys().any(|&own| self.frame.cuts_off(own));
             let refuted = runs.findings.shown.keys().filter_map(|index| self.properties.get(index));
             refuted.for_each(|&claim| self.ledger.withdraw(claim));
         }
@@ -391,6 +401,35 @@ impl<'l, 'a> Learner<'l, 'a> {
         } else {
             Ok(())
         }
+    }
+
+    /// Gives a real sample that refutes one of the railway's guesses.
+    fn heed_block(&mut self, block: u32) -> Option<SampleId> {
+        let (samples, mut amiss) = (&self.stage.runs.samples, None);
+        for entry in &samples.blocks[block as usize].entries {
+            let near = self.anchored.get(&Atom { slot: entry.key as usize, value: entry.value });
+            for (cube, lemma) in
+                near.into_iter().flatten().filter_map(|&at| self.lemmas.get_index(at))
+            {
+                if self.ledger[lemma.claim].stands
+                    && let Some(sample) = samples.first_in(block, cube)
+                {
+                    if super::limits::knob("LOG", 0) > 1 {
+                        eprintln!(
+                            "FALLS {} real={} needed={}",
+                            super::words(&self.stage.runs, cube),
+                            samples.is_real(block),
+                            self.ledger[lemma.claim].is_needed
+                        );
+                    }
+                    self.ledger.withdraw(lemma.claim);
+                    if lemma.doubt == 0 && samples.is_real(block) {
+                        amiss = Some(sample);
+                    }
+                }
+            }
+        }
+        amiss
     }
 
     /// What is proved so far. Nothing is, until every reaction is shown to end.
@@ -420,8 +459,8 @@ impl<'l, 'a> Learner<'l, 'a> {
     }
 
     /// The lemmas that still stand, for a learner that begins again.
-    pub fn standing(&self) -> Vec<Cube> {
+    pub fn standing(&self) -> Vec<(Cube, usize)> {
         let standing = self.lemmas.iter().filter(|(_, lemma)| self.ledger[lemma.claim].stands);
-        standing.map(|(cube, _)| cube.clone()).collect()
+        standing.map(|(cube, lemma)| (cube.clone(), lemma.doubt)).collect()
     }
 }

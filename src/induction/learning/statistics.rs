@@ -65,7 +65,9 @@ impl Statistics {
         profile.implied.retain_mut(|test| {
             rows.iter().zip(samples.beside(&rows, test.slot)).all(|(row, entries)| {
                 let met = entries.iter().filter(|entry| entry.word & row.word != 0);
-                met.inspect(|entry| test.admit(entry.value)).fold(row.word, |left, entry| left & !entry.word) == 0
+                met.inspect(|entry| test.admit(entry.value))
+                    .fold(row.word, |left, entry| left & !entry.word)
+                    == 0
             })
         });
         profile.rows.extend(rows);
@@ -130,8 +132,9 @@ impl Statistics {
             return true;
         }
         self.companions(runs, atom.slot);
-        let is_companion =
-            |slot: &usize| counts(*slot) && self.companions[&atom.slot].slots.binary_search(slot).is_ok();
+        let is_companion = |slot: &usize| {
+            counts(*slot) && self.companions[&atom.slot].slots.binary_search(slot).is_ok()
+        };
         let alone = self.profiles[&atom].rows.iter().find_map(|row| {
             let mut left = row.word;
             for entry in &runs.samples.blocks[row.block as usize].entries {

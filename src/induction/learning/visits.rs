@@ -102,7 +102,8 @@ impl Learner<'_, '_> {
         for &claim in due {
             let Subject::Lemma(lemma) = self.ledger[claim].subject else { continue };
             let Some((cube, lemma)) = self.lemmas.get_index(lemma) else { continue };
-            let is_stored = circuit.step.is_stored;
+            let is_stored =
+                if self.is_never_cut_off { Literal::TRUE } else { circuit.step.is_stored };
             let (mut later, mut literals, mut untouched) =
                 (Vec::new(), vec![is_stored], Vec::new());
             for (test, &id) in cube.iter().zip(&lemma.tests) {

@@ -48,7 +48,8 @@ impl<'a> Wiring<'a> {
             known: FxHashMap::default(),
         };
         let has_places = |slot: usize| {
-            let graph = slot.checked_sub(system.graph_slot(0)).and_then(|own| system.graphs.get(own));
+            let graph =
+                slot.checked_sub(system.graph_slot(0)).and_then(|own| system.graphs.get(own));
             graph.is_none_or(|graph| graph.places.len() > 1)
         };
         for (id, transition) in system.transitions() {
@@ -61,11 +62,16 @@ impl<'a> Wiring<'a> {
                 match *action {
                     Action::Assign { variable, .. } => {
                         slots.push(variable);
-                        if role == Role::Net && has_places(own) && wiring.writers[variable].last() != Some(&own) {
+                        if role == Role::Net
+                            && has_places(own)
+                            && wiring.writers[variable].last() != Some(&own)
+                        {
                             wiring.writers[variable].push(own);
                         }
                     }
-                    Action::Start(timer) | Action::Stop(timer) => slots.push(system.timer_slot(timer)),
+                    Action::Start(timer) | Action::Stop(timer) => {
+                        slots.push(system.timer_slot(timer))
+                    }
                     Action::Expire(_) | Action::Emit(_) | Action::Send(_) => {}
                 }
             }
@@ -99,17 +105,27 @@ impl<'a> Wiring<'a> {
         let inner = |slot: usize| self.contacts[slot].iter().copied().chain([slot]);
         let coupling = |written: usize, touched: usize| {
             let mut transitions = self.writing[written].iter().map(|&at| &self.touched[at]);
-            let size = transitions.find(|slots| slots.binary_search(&touched).is_ok())?.len() as u32;
+            let size =
+                transitions.find(|slots| slots.binary_search(&touched).is_ok())?.len() as u32;
             Some(2 * size + u32::from(written < self.writers.len()))
         };
         let pairs = inner(one).flat_map(|one| inner(other).map(move |other| (one, other)));
-        let distances = pairs.map(|(one, other)| match (coupling(one, other), coupling(other, one)) {
-            _ if one == other => Distance::Close(0),
-            (there, back) if let Some(size) = there.into_iter().chain(back).min().filter(|&size| size <= 2 * knob("SMALL", SLOTS_OF_A_SMALL_TRANSITION) as u32) => Distance::Close(size),
-            (Some(_), Some(_)) => Distance::Mutual(0),
-            (Some(size), None) | (None, Some(size)) => Distance::OneWay(size % 2 * knob("VP", 1) as u32),
-            (None, None) => Distance::Unwired,
-        });
+        let distances =
+            pairs.map(|(one, other)| match (coupling(one, other), coupling(other, one)) {
+                _ if one == other => Distance::Close(0),
+                (there, back)
+                    if let Some(size) = there.into_iter().chain(back).min().filter(|&size| {
+                        size <= 2 * knob("SMALL", SLOTS_OF_A_SMALL_TRANSITION) as u32
+                    }) =>
+                {
+                    Distance::Close(size)
+                }
+                (Some(_), Some(_)) => Distance::Mutual(0),
+                (Some(size), None) | (None, Some(size)) => {
+                    Distance::OneWay(size % 2 * knob("VP", 1) as u32)
+                }
+                (None, None) => Distance::Unwired,
+            });
         let distance = distances.min().unwrap_or(Distance::Unwired);
         self.known.insert(key, distance);
         distance

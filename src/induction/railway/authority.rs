@@ -35,7 +35,10 @@ pub(super) struct Guesser<'a> {
 }
 
 /// Also gives each derived slot of a joint, with the section that it leads into.
-pub fn guesses(survey: Survey, derived: &mut Derived) -> (Vec<Vec<Formula>>, Vec<(usize, SectionId)>) {
+pub fn guesses(
+    survey: Survey,
+    derived: &mut Derived,
+) -> (Vec<Vec<Formula>>, Vec<(usize, SectionId)>) {
     let (coming, guesses) = Default::default();
     let mut guesser = Guesser { survey, derived, coming, guesses };
     let gates = guesser.define_gates();
@@ -44,10 +47,13 @@ pub fn guesses(survey: Survey, derived: &mut Derived) -> (Vec<Vec<Formula>>, Vec
     guesser.ways_are_safe(&gates);
     guesser.courses_are_kept();
     guesser.delays_are_whole();
-    if survey.legend.railway.scope.intent == Intent::Built && crate::induction::limits::knob("HINT", 1) > 0 {
+    if survey.legend.railway.scope.intent == Intent::Built
+        && crate::induction::limits::knob("HINT", 1) > 0
+    {
         guesser.hints_of_the_library();
     }
-    let slots = gates.iter().filter_map(|gate| Some((guesser.coming[gate].as_test()?.0, gate.0.section)));
+    let slots =
+        gates.iter().filter_map(|gate| Some((guesser.coming[gate].as_test()?.0, gate.0.section)));
     let slots = slots.filter(|&(slot, _)| slot >= guesser.derived.first).collect();
     (guesser.guesses.into_iter().collect(), slots)
 }
@@ -210,7 +216,11 @@ impl Guesser<'_> {
         for (signal, delays) in survey.legend.railway.scope.binding.delays.entries() {
             for &timer in &delays.releases {
                 let runs = Formula::among(survey.system.timer_slot(timer), [1]);
-                self.never([survey.is_too_close(signal), runs, survey.at(Part::Delay(signal, timer), [0])]);
+                self.never([
+                    survey.is_too_close(signal),
+                    runs,
+                    survey.at(Part::Delay(signal, timer), [0]),
+                ]);
             }
         }
     }

@@ -87,9 +87,7 @@ impl Survey<'_> {
             Fact::Not(ref inner) => !self.authority(inner),
             Fact::All(ref parts) => Formula::all(each(parts)),
             Fact::Any(ref parts) => Formula::any(each(parts)),
-            Fact::MayPass(signal) => {
-                Formula::any([proceed(signal), self.is_too_close(signal)])
-            }
+            Fact::MayPass(signal) => Formula::any([proceed(signal), self.is_too_close(signal)]),
             Fact::MayOverrun(signal) => {
                 Formula::all([!proceed(signal), !self.is_busy(Part::Driver(signal))])
             }

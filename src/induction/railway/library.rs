@@ -32,7 +32,10 @@ impl Graphs<'_> {
 
     fn on(&self, tracks: std::ops::RangeInclusive<usize>) -> Formula {
         let Some((slot, count)) = self.transit else { return Formula::constant(false) };
-        Formula::among(slot, (0..count).filter(|own| tracks.contains(own)).map(|own| own as u32 + 1))
+        Formula::among(
+            slot,
+            (0..count).filter(|own| tracks.contains(own)).map(|own| own as u32 + 1),
+        )
     }
 }
 
@@ -41,13 +44,15 @@ impl<'a> Guesser<'a> {
         let (survey, scope) = (self.survey, &self.survey.legend.railway.scope);
         let names = Names::of(survey.system);
         let graphs = |(id, route): (RouteId, &'a Route)| {
-            let (wiring, graph) = (&scope.binding.routes[id], |kind| format!("{kind}.{}", route.name));
+            let (wiring, graph) =
+                (&scope.binding.routes[id], |kind| format!("{kind}.{}", route.name));
             let transit = wiring.states.as_ref()?.transit;
             let own = Graphs {
                 route,
                 is_set: survey.logic(wiring.set.as_ref()),
                 waits: survey.logic(names.is_at(&graph("Route"), "set").as_ref()),
-                overlap: survey.logic(names.is_idle(&graph("Overlap")).map(|own| own.negated()).as_ref()),
+                overlap: survey
+                    .logic(names.is_idle(&graph("Overlap")).map(|own| own.negated()).as_ref()),
                 transit: transit.map(|own| {
                     (survey.system.graph_slot(own), survey.system.graphs[own].places.len() - 1)
                 }),
@@ -69,7 +74,9 @@ impl<'a> Guesser<'a> {
 
     fn stages(&mut self, own: &Graphs, names: &Names) {
         let (survey, name) = (self.survey, &own.route.name);
-        let at = |kind: &str, place| survey.logic(names.is_at(&format!("{kind}.{name}"), place).as_ref());
+        let at = |kind: &str, place| {
+            survey.logic(names.is_at(&format!("{kind}.{name}"), place).as_ref())
+        };
         let has_opened = || [own.is_set.clone(), !own.waits.clone()];
         self.never([own.waits.clone(), own.within(usize::MAX)]);
         self.never([own.waits.clone(), own.overlap.clone()]);
@@ -77,9 +84,14 @@ impl<'a> Guesser<'a> {
             self.never(has_opened().into_iter().chain([!own.within(0)]));
         }
         if own.overlap != Formula::constant(false) {
-            self.never([own.within(own.route.path.len().saturating_sub(1)), !at("Overlap", "held")]);
+            self.never([
+                own.within(own.route.path.len().saturating_sub(1)),
+                !at("Overlap", "held"),
+            ]);
         }
-        for (timer, place) in [("release", at("Route", "cancelling")), ("overlap", at("Overlap", "timing"))] {
+        for (timer, place) in
+            [("release", at("Route", "cancelling")), ("overlap", at("Overlap", "timing"))]
+        {
             if let Some(&timer) = names.timers.get(&*format!("{timer}.{name}")) {
                 let runs = Formula::among(survey.system.timer_slot(timer), [1]);
                 self.never([runs.clone(), !place.clone()]);
@@ -96,18 +108,25 @@ impl<'a> Guesser<'a> {
         for (&id, own) in all {
             let (route, name) = (own.route, &own.route.name);
             let has_opened = Formula::all([own.is_set.clone(), !own.waits.clone()]);
-            controls.entry(route.signal).or_default().push([at(format!("Route.{name}"), "open"), has_opened]);
+            controls
+                .entry(route.signal)
+                .or_default()
+                .push([at(format!("Route.{name}"), "open"), has_opened]);
             for (signal, leg) in route.passed_signals(&scope.layout) {
                 let graph = format!("Onward.{name}.{}", scope.layout.signals[signal].name);
                 let is_armed = !at(graph.clone(), "idle");
                 self.never([is_armed.clone(), own.is_set.clone()]);
                 self.never([is_armed.clone(), !own.within(leg + 1)]);
                 for passage in &route.path[leg + 1..] {
-                    self.never([is_armed.clone(), survey.train_on(passage.section, |way| way.stage == Stage::RanIn)]);
+                    self.never([
+                        is_armed.clone(),
+                        survey.train_on(passage.section, |way| way.stage == Stage::RanIn),
+                    ]);
                 }
                 for (own_leg, passage) in route.path.iter().enumerate() {
                     let is_its_train = survey.on_leg(passage.section, |course, its| {
-                        survey.legend.railway.courses.all[course].route == Some(id) && its == own_leg
+                        survey.legend.railway.courses.all[course].route == Some(id)
+                            && its == own_leg
                     });
                     if own_leg <= leg {
                         self.never([is_its_train, !own.within(own_leg + 1)]);
@@ -127,7 +146,10 @@ impl<'a> Guesser<'a> {
             self.never([!shows.clone(), is_open]);
             controls.iter().for_each(|[opens, _]| self.never([opens.clone(), !shows.clone()]));
             self.never([shows, !Formula::any(controls.iter().map(|own| own[0].clone()))]);
-            self.never([survey.is_too_close(signal), !Formula::any(controls.iter().map(|own| own[1].clone()))]);
+            self.never([
+                survey.is_too_close(signal),
+                !Formula::any(controls.iter().map(|own| own[1].clone())),
+            ]);
         }
     }
 
@@ -148,9 +170,14 @@ impl<'a> Guesser<'a> {
         let (survey, scope, route) = (self.survey, &self.survey.legend.railway.scope, own.route);
         let Some(call) = route.locks().find(|call| call.machine == machine) else { return };
         let calls = scope.binding.machines[machine].as_ref();
-        self.never([lock.clone(), survey.logic(calls.map(|calls| &calls.to[call.position.other()]))]);
+        self.never([
+            lock.clone(),
+            survey.logic(calls.map(|calls| &calls.to[call.position.other()])),
+        ]);
         self.never([own.is_set.clone(), !lock.clone()]);
-        let last = route.last_over(&scope.layout, machine).map_or(route.path.len().saturating_sub(1), |leg| leg + 1);
+        let last = route
+            .last_over(&scope.layout, machine)
+            .map_or(route.path.len().saturating_sub(1), |leg| leg + 1);
         let behind = if call.purpose == Purpose::Overlap && !route.path.is_empty() {
             own.overlap.clone()
         } else {
@@ -180,14 +207,22 @@ impl<'a> Guesser<'a> {
 
     /// Routes that list each other, unless a point already keeps them apart.
     fn rivals(&mut self, all: &BTreeMap<RouteId, Graphs>) {
-        let holds = |own: &Graphs| Formula::any([own.is_set.clone(), own.within(usize::MAX), own.overlap.clone()]);
-        let holds: BTreeMap<_, _> = all.iter().map(|(id, own)| (id, self.derived.named(holds(own)))).collect();
+        let holds = |own: &Graphs| {
+            Formula::any([own.is_set.clone(), own.within(usize::MAX), own.overlap.clone()])
+        };
+        let holds: BTreeMap<_, _> =
+            all.iter().map(|(id, own)| (id, self.derived.named(holds(own)))).collect();
         for (id, own) in all {
-            for (other, its) in own.route.conflicts.iter().filter_map(|other| all.get_key_value(other)) {
+            for (other, its) in
+                own.route.conflicts.iter().filter_map(|other| all.get_key_value(other))
+            {
                 let is_opposed = |call: &&crate::railway::intent::route::Call| {
-                    its.route.locks().any(|theirs| theirs.machine == call.machine && theirs.position != call.position)
+                    its.route.locks().any(|theirs| {
+                        theirs.machine == call.machine && theirs.position != call.position
+                    })
                 };
-                let is_needed = crate::induction::limits::knob("PAIRS", 0) > 0 || !own.route.locks().any(|call| is_opposed(&call));
+                let is_needed = crate::induction::limits::knob("PAIRS", 0) > 0
+                    || !own.route.locks().any(|call| is_opposed(&call));
                 if id < other && is_needed && its.route.conflicts.contains(id) {
                     self.never([holds[id].clone(), holds[other].clone()]);
                 }

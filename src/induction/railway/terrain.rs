@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use super::formulas::place_of;
 use super::{Survey, authority};
 use crate::induction::derived::{Derived, Formula};
+use crate::induction::simulation::each_slot;
 use crate::induction::states::Atom;
 use crate::kernel::model::{Choice, Condition, StepId, System, TransitionId};
-use crate::induction::simulation::each_slot;
 use crate::railway::binding::Blades;
 use crate::railway::ids::{Id, SignalId};
 use crate::railway::layout::{EndId, Passage, Position};
@@ -101,23 +101,34 @@ impl Terrain {
                 terrain.contacts[slot] = survey.contacts(Part::Occupant(section));
             }
             let binding = &legend.railway.scope.binding;
-            let detection = binding.blades.iter().flat_map(|own| [own.detection.normal, own.detection.reverse]);
+            let detection =
+                binding.blades.iter().flat_map(|own| [own.detection.normal, own.detection.reverse]);
             for wire in binding.sections.iter().copied().chain(detection).flatten() {
                 terrain.is_outer[wire.input] = true;
             }
             for (machine, calls) in binding.machines.entries() {
                 let sections = legend.railway.scope.layout.sections_of(machine);
-                let tracks: Vec<usize> = sections.filter_map(|own| Some(binding.sections[own]?.input)).collect();
-                for call in calls.iter().flat_map(|calls| Position::BOTH.map(|side| &calls.to[side])) {
+                let tracks: Vec<usize> =
+                    sections.filter_map(|own| Some(binding.sections[own]?.input)).collect();
+                for call in
+                    calls.iter().flat_map(|calls| Position::BOTH.map(|side| &calls.to[side]))
+                {
                     each_slot(system, call, |slot| terrain.contacts[slot].clone_from(&tracks));
                 }
             }
             for graph in 0..system.graphs.len() {
-                if legend.part(graph).is_none() { continue; }
-                terrain.contacts[system.graph_slot(graph)] = legend.part(graph).map(|part| survey.contacts(part)).unwrap_or_default();
-                terrain.is_outer[system.graph_slot(graph)] = legend.part(graph).is_some_and(|part| {
-                    !matches!(part, Part::Asked(_) | Part::Delay(..) | Part::Wait(..) | Part::StartUp)
-                });
+                if legend.part(graph).is_none() {
+                    continue;
+                }
+                terrain.contacts[system.graph_slot(graph)] =
+                    legend.part(graph).map(|part| survey.contacts(part)).unwrap_or_default();
+                terrain.is_outer[system.graph_slot(graph)] =
+                    legend.part(graph).is_some_and(|part| {
+                        !matches!(
+                            part,
+                            Part::Asked(_) | Part::Delay(..) | Part::Wait(..) | Part::StartUp
+                        )
+                    });
                 terrain.ranks[system.graph_slot(graph)] = match legend.part(graph) {
                     Some(Part::Occupant(_) | Part::Joint(_)) => Rank::Train,
                     Some(Part::JourneyOver(_)) => Rank::Course,
@@ -161,14 +172,23 @@ impl Survey<'_> {
         let (binding, mut slots) = (&self.legend.railway.scope.binding, Vec::new());
         let mut read = |condition| each_slot(self.system, condition, |slot| slots.push(slot));
         match part {
-            Part::Occupant(section) | Part::JourneyOver(section) | Part::Joint(EndId { section, .. }) => {
+            Part::Occupant(section)
+            | Part::JourneyOver(section)
+            | Part::Joint(EndId { section, .. }) => {
                 slots.extend(binding.sections[section].map(|wire| wire.input));
             }
             Part::Driver(signal) => binding.signals[signal].iter().for_each(read),
             Part::Blades(blades) => {
                 let Blades { machine, detection, .. } = &binding.blades[blades];
-                binding.machines[*machine].iter().for_each(|calls| Position::BOTH.into_iter().for_each(|side| read(&calls.to[side])));
-                slots.extend([detection.normal, detection.reverse].into_iter().flatten().map(|wire| wire.input));
+                binding.machines[*machine].iter().for_each(|calls| {
+                    Position::BOTH.into_iter().for_each(|side| read(&calls.to[side]))
+                });
+                slots.extend(
+                    [detection.normal, detection.reverse]
+                        .into_iter()
+                        .flatten()
+                        .map(|wire| wire.input),
+                );
             }
             _ => {}
         }

@@ -59,7 +59,9 @@ impl Agenda {
 
     /// The steps rise.
     pub fn leave_off(&mut self, steps: &[StepId]) {
-        self.readers.iter_mut().for_each(|own| own.retain(|step| steps.binary_search(step).is_err()));
+        self.readers
+            .iter_mut()
+            .for_each(|own| own.retain(|step| steps.binary_search(step).is_err()));
         self.clear();
     }
 

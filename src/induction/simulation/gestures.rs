@@ -48,17 +48,22 @@ impl<'a> Controls<'a> {
         let (system, choices) = (frame.system, runs.simulator.choices);
         runs.begin(runs.at_home);
         let steps = 0..choices.len() as StepId;
-        let at_home: Vec<_> = steps.clone().filter(|&step| runs.simulator.is_possible(step)).collect();
+        let at_home: Vec<_> =
+            steps.clone().filter(|&step| runs.simulator.is_possible(step)).collect();
         let graph_of = |step: StepId| match choices[step as usize] {
             Choice::Environment(id) if terrain.kinds[step as usize] == StepKind::Other => {
-                let is_at_home = system.transition(id).from == runs.home.state[system.graph_slot(id.graph)];
+                let is_at_home =
+                    system.transition(id).from == runs.home.state[system.graph_slot(id.graph)];
                 is_at_home.then_some(id.graph)
             }
             _ => None,
         };
-        let operators: FxHashSet<usize> = at_home.iter().filter_map(|&step| graph_of(step)).collect();
-        let is_chosen = |step: &StepId| graph_of(*step).is_some_and(|graph| operators.contains(&graph));
-        let initiatives: Vec<_> = steps.filter(|step| is_chosen(step) || at_home.binary_search(step).is_ok()).collect();
+        let operators: FxHashSet<usize> =
+            at_home.iter().filter_map(|&step| graph_of(step)).collect();
+        let is_chosen =
+            |step: &StepId| graph_of(*step).is_some_and(|graph| operators.contains(&graph));
+        let initiatives: Vec<_> =
+            steps.filter(|step| is_chosen(step) || at_home.binary_search(step).is_ok()).collect();
         runs.leave_off_the_agenda(&initiatives);
         let mut near = vec![Vec::new(); frame.values.len()];
         for &step in &initiatives {
@@ -73,7 +78,10 @@ impl<'a> Controls<'a> {
             initiatives,
             near,
             owners: choices.iter().map(|&choice| owner(system, choice)).collect(),
-            is_lever: choices.iter().map(|own| matches!(own, Choice::Free(Trigger::Becomes { .. }))).collect(),
+            is_lever: choices
+                .iter()
+                .map(|own| matches!(own, Choice::Free(Trigger::Becomes { .. })))
+                .collect(),
             is_expiry: choices.iter().map(is_expiry).collect(),
         }
     }
@@ -155,9 +163,13 @@ fn reach(frame: &Frame, choice: Choice, most: usize) -> IndexSet<usize, FxBuildH
         slots.insert(variable);
         written.push_back(variable);
     }
-    if let Choice::Environment(id) = choice && most > 0 {
+    if let Choice::Environment(id) = choice
+        && most > 0
+    {
         let is_variable = |slot: usize| slot < system.variables.len();
-        each_slot(system, &system.transition(id).condition, |slot| slots.extend(is_variable(slot).then_some(slot)));
+        each_slot(system, &system.transition(id).condition, |slot| {
+            slots.extend(is_variable(slot).then_some(slot))
+        });
     }
     let mut followed = 0;
     while found.len() < most {

@@ -18,6 +18,8 @@ use crate::kernel::model::{StepId, Stop};
 #[derive(Default)]
 pub struct Recipe {
     pub gestures: Vec<Gesture>,
+    /// Those that it opens.
+    pub signals: Vec<usize>,
     /// The slots that change when it is used, by a train too.
     pub footprint: BTreeSet<usize>,
     /// How many it takes to run a train by it.
@@ -91,7 +93,15 @@ pub fn learn<'a>(
         learner.send_trains()?;
         (0..learner.recipes.len()).for_each(|recipe| learner.find_undoers(recipe));
     }
-    crate::induction::log(|| format!("{} of {} paths, {} arrivals, {} trials left", learner.is_opened.iter().flatten().filter(|o| **o).count(), learner.is_opened.iter().flatten().count(), learner.recipes.iter().filter(|r| r.arrival.is_some()).count(), learner.trials_left));
+    crate::induction::log(|| {
+        format!(
+            "{} of {} paths, {} arrivals, {} trials left",
+            learner.is_opened.iter().flatten().filter(|o| **o).count(),
+            learner.is_opened.iter().flatten().count(),
+            learner.recipes.iter().filter(|r| r.arrival.is_some()).count(),
+            learner.trials_left
+        )
+    });
     Ok(learner.recipes)
 }
 
@@ -264,7 +274,12 @@ impl Learner<'_, '_> {
         if is_first || trial.gestures.len() == 1 {
             opened.iter().for_each(|&signal| self.of_signal[signal].push(self.recipes.len()));
             let footprint = trial.state.iter().map(|atom| atom.slot).collect();
-            self.recipes.push(Recipe { gestures: trial.gestures, footprint, ..Recipe::default() });
+            self.recipes.push(Recipe {
+                gestures: trial.gestures,
+                signals: opened.iter().copied().collect(),
+                footprint,
+                ..Recipe::default()
+            });
         }
     }
 

@@ -206,15 +206,16 @@ impl Samples {
         !self.blocks[block as usize].is_pretended
     }
 
-    /// Whether all the tests hold in some sample of one block.
-    pub fn block_has(&self, block: u32, cube: &[Test]) -> bool {
+    /// The first sample of one block in which all the tests hold.
+    pub fn first_in(&self, block: u32, cube: &[Test]) -> Option<SampleId> {
         let (entries, mut all) = (&self.blocks[block as usize].entries, self.masks[block as usize]);
-        cube.iter().all(|test| {
+        let is_met = cube.iter().all(|test| {
             let from =
                 &entries[entries.partition_point(|entry| (entry.key as usize) < test.slot)..];
             let own = from.iter().take_while(|entry| entry.key as usize == test.slot).count();
             all &= self.word(block, &from[..own], test);
             all != 0
-        })
+        });
+        is_met.then(|| Row { block, word: all }.first())
     }
 }

@@ -14,6 +14,7 @@ use crate::induction::states::Test;
 use crate::induction::task::Task;
 use crate::kernel::induction::Frame;
 use crate::kernel::model::{Choice, StepId, Stop};
+use crate::railway::distinct;
 
 /// Something that a scene may do unprompted.
 #[derive(Clone, Copy)]
@@ -64,7 +65,8 @@ impl<'a> Stage<'a> {
                 StepKind::Head => Pace::Head,
                 _ if controls.is_expiry[step as usize] => Pace::Timer,
                 _ if transition.is_some_and(|own| own.actions.is_empty()) => {
-                    let is_outer = controls.owners[step as usize].is_some_and(|own| terrain.is_outer[own]);
+                    let is_outer =
+                        controls.owners[step as usize].is_some_and(|own| terrain.is_outer[own]);
                     if is_outer || terrain.signals.is_empty() { Pace::Silent } else { Pace::Upset }
                 }
                 StepKind::Other => Pace::Equipment,
@@ -145,10 +147,41 @@ impl<'a> Stage<'a> {
         self.controls.perform(&mut self.runs, &self.recipes[recipe].gestures, 0);
         self.controls.settle(&mut self.runs, &self.recipes[recipe].gestures, Settling::Timers);
         let open = self.runs.here();
-        for &step in self.controls.initiatives.iter().filter(|&&own| self.controls.kind(own) == StepKind::Upset) {
+        for &step in self
+            .controls
+            .initiatives
+            .iter()
+            .filter(|&&own| self.controls.kind(own) == StepKind::Upset)
+        {
             if self.runs.take(step) == Taken::Changed {
                 self.runs.begin(open);
             }
+        }
+    }
+
+    /// From a sample in which something is amiss, an accident may take only a train more. So this brings
+    /// one to each signal that is open there, does again what led to the sample, and lets the trains run.
+    pub fn press_on(&mut self, sample: SampleId) {
+        let steps = self.runs.samples.path(sample);
+        self.runs.begin(sample);
+        let signals = &self.controls.terrain.signals;
+        let is_open = |recipe: &&Recipe| {
+            recipe.signals.iter().any(|&own| self.runs.simulator.holds(&signals[own].proceed))
+        };
+        let arrivals =
+            self.recipes.iter().filter(is_open).filter_map(|recipe| Some(recipe.arrival?.sample));
+        let cast = self.runs.samples.blocks[sample.block as usize].cast.clone();
+        let arrivals = distinct(arrivals).into_iter().take(2 * LARGEST_CAST);
+        // The further train comes first, or last.
+        let orders =
+            arrivals.flat_map(|own| [(own, steps.clone()), (sample, self.runs.samples.path(own))]);
+        for (origin, steps) in Vec::from_iter([(sample, Vec::new())].into_iter().chain(orders)) {
+            self.runs.begin(origin);
+            steps.into_iter().for_each(|step| _ = self.runs.take(step));
+            let there = self.runs.here();
+            self.controls.settle(&mut self.runs, &[], Settling::Trains);
+            self.runs.begin(there);
+            self.wander(&cast, &[], STEPS_A_SCENE / 2);
         }
     }
 
@@ -166,8 +199,12 @@ impl<'a> Stage<'a> {
         let first = if is_long { StepKind::Head } else { StepKind::Tail };
         for _ in 0..2 * self.recipes[lead].steps {
             let moves = self.runs.agenda().iter().copied();
-            let moves = moves.filter(|&step| matches!(self.controls.kind(step), StepKind::Head | StepKind::Tail));
-            let Some(step) = moves.min_by_key(|&step| self.controls.kind(step) != first) else { break };
+            let moves = moves.filter(|&step| {
+                matches!(self.controls.kind(step), StepKind::Head | StepKind::Tail)
+            });
+            let Some(step) = moves.min_by_key(|&step| self.controls.kind(step) != first) else {
+                break;
+            };
             if self.runs.take(step) == Taken::CutOff {
                 break;
             }
@@ -232,8 +269,8 @@ impl<'a> Stage<'a> {
         let mut cast = self.runs.samples.blocks[base.block as usize].cast.clone();
         self.runs.begin(base);
         if crate::induction::limits::knob("KEPT", 1) > 0 {
-        rest.retain(|test| test.slot < self.runs.home.derived.first);
-        self.runs.simulator.kept = rest;
+            rest.retain(|test| test.slot < self.runs.home.derived.first);
+            self.runs.simulator.kept = rest;
         }
         if pivot.is_busy
             && let Some(donor) = self.pick(&[pivot], is_first)

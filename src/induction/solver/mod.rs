@@ -146,7 +146,13 @@ impl Solver {
     }
 
     pub fn believe(&mut self, clause: &[Literal], belief: Belief) -> ClauseId {
-        if self.lazy > 1 && clause.len() > 3 { for &l in clause { if !self.is_usual(l) { self.variables[l.node()].is_eager = true; } } }
+        if self.lazy > 1 && clause.len() > 3 {
+            for &l in clause {
+                if !self.is_usual(l) {
+                    self.variables[l.node()].is_eager = true;
+                }
+            }
+        }
         self.add(Tier::Belief, clause, belief)
     }
 
