@@ -81,12 +81,15 @@ pub fn sealed(
 
 /// Whether a sealed text is as it was written, or `None` if it has no seal.
 pub fn is_unedited(bytes: &[u8]) -> Option<bool> {
+    let fits = |bytes: &[u8]| {
+        let at = bytes.windows(SEAL.len()).rposition(|own| own == SEAL.as_bytes())?;
+        let body =
+            &bytes[..bytes[..at].iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1)];
+        let rest = bytes[at + SEAL.len()..].strip_prefix(short(&Sha256::digest(body)).as_bytes());
+        Some(rest.is_some_and(|rest| matches!(rest.trim_ascii(), b"" | b"*/" | b"-->")))
+    };
     // Version control may have changed the line ends.
-    let text = String::from_utf8_lossy(bytes).replace("\r\n", "\n");
-    let at = text.rfind(SEAL)?;
-    let body = &text[..text[..at].rfind('\n').map_or(0, |end| end + 1)];
-    let rest = text[at + SEAL.len()..].strip_prefix(&short(&Sha256::digest(body)));
-    Some(rest.is_some_and(|rest| matches!(rest.trim(), "" | "*/" | "-->")))
+    Some(fits(bytes)? || fits(String::from_utf8_lossy(bytes).replace("\r\n", "\n").as_bytes())?)
 }
 
 /// Enough of a hash to notice an edit.

@@ -10,14 +10,11 @@ use super::states::{Atom, Cube, Test};
 use super::task::Task;
 use super::unrolling::Unrolled;
 use crate::kernel::induction::{Claims, Duty, Encoding, Frame, Invariant, RestProof, StepCircuit};
-use crate::kernel::model::{Action, Claim, Role, Stop};
+use crate::kernel::model::{Action, Role, STABLE, Stop};
 
 /// Proves as many of the `open` properties as it can.
 pub fn prove(task: &Task, runs: &Runs, mut open: Vec<usize>) -> Result<RestProof, Stop> {
-    open.retain(|&index| match &task.system.properties[index].claim {
-        Claim::Always(c) | Claim::Never(c) | Claim::Sometimes(c) => !c.reads_the_step(),
-        Claim::Stable | Claim::Temporal(_) => false,
-    });
+    open.retain(|&index| index != STABLE);
     let (mut lemmas, mut is_sifted) = (guesses(runs), false);
     while !open.is_empty() {
         let never_flagged = if is_sifted { open.clone() } else { Vec::new() };

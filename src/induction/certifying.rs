@@ -69,12 +69,11 @@ pub fn certify<'a>(
             base.believe(literals, belief);
         }
     }
-    base.solver.lazy = super::limits::knob("CLAZY", 1);
     base.solver.log = Some(Vec::new());
     let size = count.div_ceil(PIECES_OF_A_PROOF).max(32);
+    // If no step can end a run, asking that this one does not would only load more gates.
     let ends_runs = |property: usize| frame.cuts_off(property) && !frame.is_never_flagged[property];
-    let may_be_cut_off =
-        (0..frame.is_never_flagged.len()).any(ends_runs) || super::limits::knob("ST", 0) > 0;
+    let may_be_cut_off = (0..frame.is_never_flagged.len()).any(ends_runs);
     let pieces = parallel::map(task.threads, (0..count).step_by(size), |first| {
         let (mut solver, mut piece) = (base.clone(), Certified::default());
         for index in first..count.min(first + size) {

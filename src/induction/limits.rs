@@ -1,5 +1,18 @@
 //! Every limit of the search. None of them bears on whether a result is right.
 
+/// How likely a claim is to be false. A property and a guess about the railway have none.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Doubt(usize);
+
+impl Doubt {
+    pub const NONE: Self = Self(0);
+    pub const PLAIN: Self = Self(1);
+
+    pub fn after_a_last_resort(self) -> Self {
+        Self(self.0 + 2)
+    }
+}
+
 /// One attempt on the properties that are still open. Each is more patient than the one before.
 pub struct Attempt {
     /// The random runs that come first: so many for each route, and so many in all on no route.
@@ -8,9 +21,8 @@ pub struct Attempt {
     /// A lemma may name this many busy slots. A state that no such lemma rules out is pretended to be
     /// reachable. With no limit, nothing is pretended.
     pub busy_slots_a_lemma: Option<usize>,
-    /// A lemma of last resort may serve only a claim with less doubt than this. A property and a guess
-    /// have none, a plain lemma has 1, and each last resort adds 2.
-    pub doubt: usize,
+    /// A lemma of last resort may serve only a claim with no more than this.
+    pub most_doubt: Doubt,
     /// It ends after so many counterexamples to induction, for each slot.
     pub counterexamples_a_slot: usize,
 }
@@ -21,21 +33,21 @@ pub const ATTEMPTS: [Attempt; 3] = [
         scenes_a_route: 40,
         scenes_at_large: 40,
         busy_slots_a_lemma: Some(3),
-        doubt: 1,
+        most_doubt: Doubt::NONE,
         counterexamples_a_slot: 150,
     },
     Attempt {
         scenes_a_route: 40,
         scenes_at_large: 200,
         busy_slots_a_lemma: Some(5),
-        doubt: 4,
+        most_doubt: Doubt(3),
         counterexamples_a_slot: 150,
     },
     Attempt {
-        scenes_a_route: 60,
+        scenes_a_route: 80,
         scenes_at_large: 400,
         busy_slots_a_lemma: None,
-        doubt: usize::MAX,
+        most_doubt: Doubt(usize::MAX),
         counterexamples_a_slot: 150,
     },
 ];
@@ -53,6 +65,9 @@ pub const TRIALS_A_CONTROL: usize = 600;
 pub const LONGEST_SETTLING: usize = 1_000;
 
 // Random runs.
+pub const PARADES_A_ROUTE: usize = 4;
+/// With hints, the first attempt takes no more scenes than this.
+pub const SCENES_A_HINTED_ROUTE: usize = 12;
 pub const LARGEST_CAST: usize = 4;
 pub const STEPS_A_SCENE: usize = 62;
 /// A scene is stuck when it has tried so many things in vain.
@@ -78,7 +93,7 @@ pub const CHALLENGES_A_FACT: usize = 2;
 pub const REFUTATIONS_A_COUNTEREXAMPLE: usize = 8;
 /// The rarest of a counterexample's busy slots, each of which a larger lemma is sought around.
 pub const ANCHORS: usize = 6;
-/// A move's circuit takes in this many reactions that no run has shown.
+/// A move's circuit takes in this many reactions that no run has shown, and two for each route.
 pub const UNSEEN_REACTIONS_A_MOVE: usize = 200;
 
 // The solver.
@@ -91,12 +106,3 @@ pub const PIECES_OF_A_PROOF: usize = 16;
 pub const OBSTACLES_TOLD: usize = 3;
 /// The search leaves this share of a time limit for proving what it has.
 pub const SHARE_FOR_FINISHING: f64 = 0.2;
-
-pub fn knob(name: &str, usual: usize) -> usize {
-    static KNOBS: std::sync::LazyLock<Vec<(String, usize)>> = std::sync::LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    KNOBS.iter().find(|k| k.0 == name).map_or(usual, |k| k.1)
-}

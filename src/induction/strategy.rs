@@ -3,20 +3,29 @@
 
 use super::certifying::{certify, with_derived, with_lemmas};
 use super::learning::{Halt, Learner, Proved};
-use super::limits::{ATTEMPTS, Attempt, MOST_SAMPLE_ENTRIES, knob};
+use super::limits::{
+    ATTEMPTS, Attempt, Doubt, MOST_SAMPLE_ENTRIES, PARADES_A_ROUTE, SCENES_A_HINTED_ROUTE,
+};
 use super::railway::Terrain;
 use super::simulation::{Runs, Stage};
 use super::states::Cube;
 use super::task::Task;
 use super::unrolling::unroll;
 use super::{Found, at_rest};
-use crate::kernel::induction::{Claims, Encoding, Frame};
+use crate::kernel::induction::{Claims, Encoding, Frame, MoveProof};
 use crate::kernel::interpreter::FunctionalInterpreter;
-use crate::kernel::model::{PropertyKind, Role, Stop};
+use crate::kernel::model::{PropertyKind, Role, STABLE, Stop};
 use crate::railway::distinct;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Aim {
+    Proof,
+    /// Only each move's firings, with the safety properties as claims, whether or not they hold.
+    Circuits,
+}
+
 /// Fills in `found` as far as it gets.
-pub fn find(task: &Task, found: &mut Found) -> Result<(), Stop> {
+pub fn find(task: &Task, aim: Aim, found: &mut Found) -> Result<(), Stop> {
     let (system, interpreter) = (task.system, FunctionalInterpreter::new(task.system));
     let initial = interpreter.initial_step(&vec![0; system.slot_sizes().len()]);
     if !initial.stored {
@@ -37,7 +46,9 @@ pub fn find(task: &Task, found: &mut Found) -> Result<(), Stop> {
     let mut stage = Stage::new(&readers, &terrain, runs);
     let mut search = Search { task: &task.leaving_time(), all_settled, proved: None, found };
     let mut ended = search.run(&mut stage);
-    if matches!(ended, Ok(()) | Err(Stop::TimeLimit)) {
+    if aim == Aim::Circuits {
+        return search.write_circuits(&mut stage.runs);
+    } else if matches!(ended, Ok(()) | Err(Stop::TimeLimit)) {
         search.task = task;
         ended = search.write_down(&mut stage.runs).and(ended);
     }
@@ -56,24 +67,15 @@ struct Search<'s> {
 impl Search<'_> {
     fn run(&mut self, stage: &mut Stage) -> Result<(), Stop> {
         let task = self.task;
-        super::log(|| "begin".to_owned());
         task.report(|| "learning the routes".to_owned());
         stage.learn_routes(task)?;
-        super::log(|| {
-            format!(
-                "{} recipes, {} shown, {} blocks, {} steps",
-                stage.recipes(),
-                stage.runs.findings.shown.len(),
-                stage.runs.samples.end(),
-                stage.runs.steps_taken
-            )
-        });
         for recipe in 0..stage.recipes() {
             task.check_runs(&stage.runs)?;
             stage.probe(recipe);
         }
-        sample(task, stage, &ATTEMPTS[0])?;
-        let mut lemmas = Vec::from_iter(guesses(task, stage)?.into_iter().map(|cube| (cube, 0)));
+        sample(task, stage, 0)?;
+        let mut lemmas =
+            Vec::from_iter(guesses(task, stage)?.into_iter().map(|cube| (cube, Doubt::NONE)));
         let mut turn = 0;
         loop {
             let claims = self.claims(&stage.runs, self.open(&stage.runs));
@@ -85,10 +87,9 @@ impl Search<'_> {
             match ended {
                 Ok(()) | Err(Halt::OutOfPatience) => return Ok(()),
                 Err(Halt::Stop(stop)) => return Err(stop),
-                Err(Halt::Endless) => return self.only_sample(stage, turn),
+                Err(Halt::NoCircuit) => return self.only_sample(stage, turn),
                 Err(Halt::Restless) => lemmas = learner.standing(),
             }
-            super::log(|| "restless".to_owned());
         }
     }
 
@@ -103,18 +104,15 @@ impl Search<'_> {
                 Err(halt) => return Err(halt),
             }
             self.keep(learner);
-            super::log(|| {
-                format!("attempt {turn}: {} open", self.unproved(&learner.stage.runs).len())
-            });
             if self.is_last(*turn) || self.unproved(&learner.stage.runs).is_empty() {
                 return Ok(());
             }
-            sample(self.task, learner.stage, attempt(*turn))?;
+            sample(self.task, learner.stage, *turn)?;
             // A pretended state may have refuted a true guess.
             learner.forget_pretences();
             guesses(self.task, learner.stage)?
                 .into_iter()
-                .for_each(|cube| learner.believe(cube, 0));
+                .for_each(|cube| learner.believe(cube, Doubt::NONE));
         }
     }
 
@@ -122,10 +120,21 @@ impl Search<'_> {
         turn >= ATTEMPTS.len() && self.task.limits.deadline.is_none()
     }
 
-    /// No circuit holds a reaction that does not end, so only runs can still decide anything.
-    fn only_sample(&mut self, stage: &mut Stage, turn: usize) -> Result<(), Stop> {
-        self.found.obstacles.clear();
-        ATTEMPTS.iter().skip(turn + 1).try_for_each(|attempt| sample(self.task, stage, attempt))
+    /// Only runs can still decide anything. They go on for as long as they do.
+    fn only_sample(&mut self, stage: &mut Stage, mut turn: usize) -> Result<(), Stop> {
+        if stage.runs.findings.shown.contains_key(&STABLE) {
+            self.found.obstacles.clear();
+        }
+        loop {
+            let known = stage.runs.findings.shown.len();
+            turn += 1;
+            sample(self.task, stage, turn)?;
+            if self.is_last(turn + 1)
+                || turn >= ATTEMPTS.len() && stage.runs.findings.shown.len() == known
+            {
+                return Ok(());
+            }
+        }
     }
 
     fn keep(&mut self, learner: &Learner) {
@@ -166,6 +175,22 @@ impl Search<'_> {
         Claims { never_flagged: properties, ..claims }
     }
 
+    fn write_circuits(&mut self, runs: &mut Runs) -> Result<(), Stop> {
+        runs.witness_the_findings();
+        let properties = &self.task.system.properties;
+        let safety =
+            (0..properties.len()).filter(|&own| properties[own].kind == PropertyKind::Safety);
+        let claims = self.claims(runs, safety.collect());
+        let frame = Frame::new(self.task.system, &claims, Encoding::Second).map_err(Stop::Fault)?;
+        let defaults = frame.node_values(&runs.home.state);
+        for (index, witnesses) in runs.witnesses.of_move.iter().enumerate() {
+            let firings = unroll(&frame, &runs.home, &defaults, index, witnesses)?.firings;
+            self.found.proof.moves.push(MoveProof { firings, ..MoveProof::default() });
+        }
+        self.found.proof.claims = claims;
+        Ok(())
+    }
+
     fn write_down(&mut self, runs: &mut Runs) -> Result<(), Stop> {
         let unproved = self.unproved(runs);
         if unproved.is_empty() {
@@ -174,11 +199,7 @@ impl Search<'_> {
             runs.samples.forget_pretended();
             self.found.proof.at_rest = at_rest::prove(self.task, runs, unproved)?;
         }
-        super::log(|| "learnt".to_owned());
         let Some(proved) = self.proved.take() else { return Ok(()) };
-        if knob("LOG", 0) > 1 {
-            proved.lemmas.iter().for_each(|cube| eprintln!("LEMMA {}", super::words(runs, cube)));
-        }
         let claims = with_lemmas(self.claims(runs, proved.properties), &runs.home, &proved.lemmas);
         let frame = Frame::new(self.task.system, &claims, Encoding::Second).map_err(Stop::Fault)?;
         let defaults = frame.node_values(&runs.home.state);
@@ -190,7 +211,6 @@ impl Search<'_> {
         }
         let proof = &mut self.found.proof;
         (proof.claims, proof.clauses, proof.moves) = (claims, certified.clauses, certified.moves);
-        super::log(|| "certified".to_owned());
         Ok(())
     }
 }
@@ -217,17 +237,19 @@ fn attempt(turn: usize) -> &'static Attempt {
 }
 
 /// Random runs all over the nets.
-fn sample(task: &Task, stage: &mut Stage, attempt: &Attempt) -> Result<(), Stop> {
-    let (routes, at_large) = (stage.recipes(), attempt.scenes_at_large);
-    let of_routes = routes * knob("SCENES", attempt.scenes_a_route);
-    let of_routes = of_routes + knob("PAR", 4) * routes;
-    let count = of_routes + if routes == 0 { 5 * at_large } else { at_large };
+fn sample(task: &Task, stage: &mut Stage, turn: usize) -> Result<(), Stop> {
+    let &Attempt { scenes_a_route, scenes_at_large, .. } = attempt(turn);
+    let (routes, is_brief) = (stage.recipes(), turn == 0 && stage.terrain().has_hints);
+    let parades = routes * PARADES_A_ROUTE;
+    let of_routes =
+        parades + routes * if is_brief { SCENES_A_HINTED_ROUTE } else { scenes_a_route };
+    let count = of_routes + if routes == 0 { 5 * scenes_at_large } else { scenes_at_large };
     for scene in 0..count {
         task.check_runs(&stage.runs)?;
         task.report(|| format!("random run {} of {count}", scene + 1));
         if stage.runs.samples.entries >= MOST_SAMPLE_ENTRIES {
             break;
-        } else if scene < knob("PAR", 4) * routes {
+        } else if scene < parades {
             stage.parade(scene % routes, (scene / routes).is_multiple_of(2));
         } else if scene < of_routes {
             stage.play(scene % routes);
@@ -235,14 +257,5 @@ fn sample(task: &Task, stage: &mut Stage, attempt: &Attempt) -> Result<(), Stop>
             stage.roam();
         }
     }
-    super::log(|| {
-        format!(
-            "sampled: {} shown, {} blocks, {} entries, {} steps",
-            stage.runs.findings.shown.len(),
-            stage.runs.samples.end(),
-            stage.runs.samples.entries,
-            stage.runs.steps_taken
-        )
-    });
     task.check_runs(&stage.runs)
 }

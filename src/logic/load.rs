@@ -20,6 +20,7 @@ pub struct Request {
     pub station: Options,
 }
 
+#[cfg_attr(not(feature = "prover"), expect(dead_code, reason = "only the prover reads it"))]
 pub struct Loaded {
     pub request: Request,
     pub model: Model,
@@ -29,6 +30,7 @@ pub struct Loaded {
     pub warnings: Vec<Diagnostic>,
 }
 
+#[cfg(feature = "prover")]
 impl Loaded {
     /// For a station: what was read from which file, and what was passed over.
     pub fn reading(&self) -> &[String] {
@@ -78,6 +80,7 @@ pub fn load(mut files: Files, request: &Request) -> Result<Loaded> {
 }
 
 /// As [`load`], but of a station's tables it makes only enough of the nets to count them.
+#[cfg(feature = "prover")]
 pub fn load_outline(mut files: Files, request: &Request) -> Result<Loaded> {
     let mut warnings = Vec::new();
     let is_bare = files.is_folder(&request.model) && request.properties.is_none();

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Railway;
 use super::ids::{BladesId, CourseId, EntryId, SectionId, SignalId};
 use super::layout::{EndId, Named};
-use crate::kernel::model::{Role, System, TransitionId};
+use crate::kernel::model::{Role, System};
 
 /// A graph of the railway. Its first place is the idle one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -80,6 +80,7 @@ pub struct Notes {
     pub sites: FxHashMap<String, Named>,
 }
 
+#[cfg_attr(not(feature = "prover"), expect(dead_code, reason = "only the prover reads it"))]
 pub struct Legend {
     pub railway: Railway,
     parts: Vec<Option<Part>>,
@@ -120,7 +121,10 @@ impl Legend {
         });
         Self { railway, parts, graphs, deeds, legs, sites, rules: FxHashSet::default() }
     }
+}
 
+#[cfg(feature = "prover")]
+impl Legend {
     /// The legend of a station's nets. Nets that were read from their text have none.
     pub fn of(system: &System) -> Option<&Self> {
         system.annex.get()
@@ -135,7 +139,7 @@ impl Legend {
         self.graphs.get(&part).copied()
     }
 
-    pub fn deed(&self, id: TransitionId) -> Option<&Deed> {
+    pub fn deed(&self, id: crate::kernel::model::TransitionId) -> Option<&Deed> {
         self.deeds.get(&self.part(id.graph)?)?.get(id.index)
     }
 }

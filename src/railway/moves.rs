@@ -50,6 +50,7 @@ pub enum Permit {
 
 impl Move {
     /// Whether it takes a train past a closed signal, or further on from there.
+    #[cfg(feature = "prover")]
     pub fn is_overrun(&self) -> bool {
         matches!(
             self.motion,

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use super::Folder;
 use crate::kernel::certificate::nets::FlatNets;
-use crate::kernel::certificate::{EDITION, Method};
+use crate::kernel::certificate::{EDITION, INDUCTION_FILE, Method};
+use crate::kernel::induction::InductiveProof;
 use crate::kernel::model::{Claim, Condition, Model, System};
 
 /// Something that a certificate can hold, and the first edition that had it.
@@ -16,13 +17,15 @@ struct Novelty {
 }
 
 /// Add to these with every new edition.
-const NOVELTIES: [Novelty; 6] = [
+const NOVELTIES: [Novelty; 8] = [
     Novelty { since: 2, what: "a proof by induction", is_in: is_by_induction },
     Novelty { since: 2, what: "a proof for any number of trains", is_in: has_any_trains },
     Novelty { since: 3, what: "a binding file", is_in: has_binding },
     Novelty { since: 3, what: "logic beside a control table", is_in: has_logic_and_table },
     Novelty { since: 3, what: "`started` in its nets", is_in: has_started },
     Novelty { since: 3, what: "a result beyond its first accident", is_in: has_kept_going },
+    Novelty { since: 3, what: "a proof by induction of version 2", is_in: has_second_encoding },
+    Novelty { since: 3, what: "relay circuits", is_in: has_relays },
 ];
 
 /// A station's options, each with the first edition that had it.
@@ -106,6 +109,17 @@ fn input_texts(folder: &Folder) -> impl Iterator<Item = String> {
 
 fn is_by_induction(folder: &Folder) -> bool {
     folder.manifest.method == Method::Induction
+}
+
+fn has_second_encoding(folder: &Folder) -> bool {
+    let file = folder.file(INDUCTION_FILE).ok();
+    file.and_then(|file| InductiveProof::unpacked(file).ok()).is_some_and(|proof| proof.version > 1)
+}
+
+fn has_relays(folder: &Folder) -> bool {
+    let is_circuits = |name: &str| name.to_ascii_lowercase().ends_with(".trk");
+    folder.manifest.scope.options.is_some()
+        && folder.manifest.inputs().any(|(name, _)| is_circuits(name))
 }
 
 fn has_any_trains(folder: &Folder) -> bool {

@@ -23,9 +23,14 @@ mod verify;
 pub use folder::{Folder, sha256};
 pub use routes::route_conditions;
 pub use signers::Signers;
-pub use subject::{Subject, options_from, options_to};
+#[cfg(feature = "prover")]
+pub use subject::options_to;
+pub use subject::{Subject, options_from};
+#[cfg(feature = "prover")]
 pub use traces::trace_file;
-pub use verify::{Standing, Verification, verify};
+#[cfg(feature = "prover")]
+pub use verify::Standing;
+pub use verify::{Verification, verify};
 
 /// The release, its commit and a hash of its sources, as `build.rs` words them.
 pub const BUILD: &str = env!("RAILPROOF_BUILD");

@@ -2,20 +2,44 @@
 //!
 //! The order matters, since a poor lemma needs further poor ones to prove it. First each busy slot is
 //! made to bring with it whatever it always does: a signal its route, a route its locks. Then come
-//! slots that are wired to exclude each other. Anything else is a last resort.
+//! slots that are wired to exclude each other.
 
 use std::cmp::Reverse;
-use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::covers::{Candidate, around, pruned};
+use super::covers::pruned;
 use super::statistics::Statistics;
 use super::wiring::{Distance, Wiring};
-use crate::induction::limits::{ANCHORS, SOME_EVIDENCE, WRITERS_OF_A_VARIABLE, knob};
+use crate::induction::limits::{SOME_EVIDENCE, WRITERS_OF_A_VARIABLE};
 use crate::induction::railway::{Rank, Terrain};
 use crate::induction::simulation::{Runs, Samples};
 use crate::induction::states::{Atom, Cube, Home, Test, value_in};
+
+/// Each distance is the furthest at which two slots may lie.
+#[derive(Clone, Copy)]
+enum Kind {
+    Writers,
+    Implication(Distance),
+    Exclusion(Distance),
+    Support,
+    Rivals,
+}
+
+const KINDS: [(Rank, Kind); 11] = [
+    (Rank::Plain, Kind::Writers),
+    (Rank::Plain, Kind::Implication(Distance::WIRED)),
+    (Rank::Train, Kind::Implication(Distance::WIRED)),
+    (Rank::Plain, Kind::Exclusion(Distance::Mutual)),
+    (Rank::Plain, Kind::Support),
+    (Rank::Plain, Kind::Exclusion(Distance::WIRED)),
+    (Rank::Plain, Kind::Implication(Distance::Unwired)),
+    (Rank::Train, Kind::Implication(Distance::Unwired)),
+    (Rank::Train, Kind::Exclusion(Distance::WIRED)),
+    (Rank::Train, Kind::Support),
+    (Rank::Plain, Kind::Rivals),
+];
+const SUREST_KINDS: usize = 2;
 
 pub struct Blocking<'b, 'a, 'w> {
     pub runs: &'b Runs<'a>,
@@ -27,17 +51,16 @@ pub struct Blocking<'b, 'a, 'w> {
     pub needed: &'b [Test],
     /// The last that a lemma may name.
     pub rank: Rank,
-    pub reach: Distance,
     /// For each slot, the recipes that have it in their footprint.
     pub users: &'b [Vec<usize>],
 }
 
 impl<'b> Blocking<'b, '_, '_> {
-    fn samples(&self) -> &'b Samples {
+    pub fn samples(&self) -> &'b Samples {
         &self.runs.samples
     }
 
-    fn home(&self) -> &'b Home<'b> {
+    pub fn home(&self) -> &'b Home<'b> {
         &self.runs.home
     }
 
@@ -51,7 +74,7 @@ impl<'b> Blocking<'b, '_, '_> {
     }
 
     /// That a slot is as in the counterexample.
-    fn as_here(&self, slot: usize) -> Test {
+    pub fn as_here(&self, slot: usize) -> Test {
         match value_in(self.state, slot) {
             Some(value) => Test::of(Atom { slot, value }),
             None => self.home().idle(slot),
@@ -67,35 +90,25 @@ impl<'b> Blocking<'b, '_, '_> {
             && !is_shared(other)
     }
 
-    fn is_needed(&self, slot: usize) -> bool {
+    pub fn is_needed(&self, slot: usize) -> bool {
         self.needed.binary_search_by_key(&slot, |test| test.slot).is_ok()
     }
 
-    /// Lemmas of the kinds that are seldom false, about the earliest rank of slots that has any.
-    pub fn plainly(&mut self, is_firing: bool) -> Vec<Cube> {
+    /// The lemmas of the first kind that has any. A firing too many costs only gates, so only the
+    /// surest kinds are used to rule one out.
+    pub fn plainly(&mut self, is_for_a_firing: bool) -> Vec<Cube> {
         let unseen: Vec<Cube> = self.state.iter().filter_map(|&atom| self.unseen(atom)).collect();
         if !unseen.is_empty() {
             return unseen;
         }
-        let plan = std::env::var("PLAN").unwrap_or("w i2 t2 e1 s e2 i3 t3 E2 S p2".to_owned());
-        for word in plan.split(' ').take(if is_firing { knob("FIR", 2) } else { 99 }) {
-            let reach = match word.as_bytes().get(1) {
-                Some(b'0') => Distance::Close(u32::MAX),
-                Some(b'1') => Distance::Mutual(u32::MAX),
-                Some(b'2') => Distance::OneWay(u32::MAX),
-                _ => Distance::Unwired,
-            };
-            let kind = word.as_bytes()[0];
-            self.rank = if matches!(kind, b't' | b'E' | b'S') { Rank::Train } else { Rank::Plain };
-            self.reach = reach;
-            let mut atoms = self.atoms();
-            atoms.retain(|atom| self.rank == Rank::Plain || self.is_needed(atom.slot));
+        for &(rank, kind) in &KINDS[..if is_for_a_firing { SUREST_KINDS } else { KINDS.len() }] {
+            self.rank = rank;
             let cubes = match kind {
-                b'w' => self.for_each(&atoms, Self::of_writers),
-                b'i' | b't' => self.for_each(&atoms, Self::implication),
-                b'e' | b'E' => self.wired_exclusion(false),
-                b'p' => self.wired_exclusion(true),
-                _ => self.for_each(&atoms, Self::support),
+                Kind::Writers => self.for_each(Self::of_writers),
+                Kind::Implication(reach) => self.for_each(|own, atom| own.implication(atom, reach)),
+                Kind::Exclusion(reach) => Vec::from_iter(self.wired_exclusion(reach, false)),
+                Kind::Rivals => Vec::from_iter(self.wired_exclusion(Distance::WIRED, true)),
+                Kind::Support => self.for_each(Self::support),
             };
             if !cubes.is_empty() {
                 return cubes;
@@ -105,15 +118,14 @@ impl<'b> Blocking<'b, '_, '_> {
     }
 
     /// What is found for the atoms that the step needs or, failing that, for the others.
-    fn for_each(&mut self, atoms: &[Atom], find: fn(&mut Self, Atom) -> Option<Cube>) -> Vec<Cube> {
+    fn for_each(&mut self, find: impl Fn(&mut Self, Atom) -> Option<Cube>) -> Vec<Cube> {
         let (needed, others): (Vec<Atom>, Vec<Atom>) =
-            atoms.iter().partition(|atom| knob("NEED", 1) == 0 || self.is_needed(atom.slot));
+            self.atoms().into_iter().partition(|atom| self.is_needed(atom.slot));
         let cubes: Vec<Cube> = needed.into_iter().filter_map(|atom| find(self, atom)).collect();
-        if cubes.is_empty() {
-            others.into_iter().filter_map(|atom| find(self, atom)).collect()
-        } else {
-            cubes
+        if !cubes.is_empty() || self.rank > Rank::Plain {
+            return cubes;
         }
+        others.into_iter().filter_map(|atom| find(self, atom)).collect()
     }
 
     fn unseen(&mut self, atom: Atom) -> Option<Cube> {
@@ -143,57 +155,51 @@ impl<'b> Blocking<'b, '_, '_> {
     }
 
     /// The nearest slot that is busy in every sample of the atom, and never as it is here.
-    fn implication(&mut self, atom: Atom) -> Option<Cube> {
-        let (samples, home, state) = (self.samples(), self.home(), self.state);
+    fn implication(&mut self, atom: Atom, reach: Distance) -> Option<Cube> {
+        let (samples, state) = (self.samples(), self.state);
         let profile = self.statistics.profile(samples, atom);
-        if profile.blocks() < knob("SOME", SOME_EVIDENCE) {
+        if profile.blocks() < SOME_EVIDENCE {
             return None;
         }
         let is_broken =
             |own: &&Test| value_in(state, own.slot).is_none_or(|value| !own.names(value));
         let mut broken: Vec<Test> = profile.implied.iter().filter(is_broken).cloned().collect();
         broken.retain(|own| self.terrain.may_imply(atom.slot, own.slot, self.rank));
-        let mut distances = Vec::new();
-        for own in broken {
+        let ranked = broken.into_iter().filter_map(|own| {
             let distance = self.wiring.distance(atom.slot, own.slot);
-            let is_stray = value_in(state, own.slot).is_some();
-            let is_sure = !is_stray || home.sizes[own.slot] == 2 || distance != Distance::Unwired;
-            let is_sure = is_sure && distance <= self.reach;
-            distances.extend(is_sure.then_some((
-                distance,
-                !self.is_needed(own.slot),
-                samples.busy_counts[own.slot],
-                own,
-            )));
-        }
-        let nearest = distances.into_iter().min()?.3;
+            // That a far slot has never had this one of its values may be chance.
+            let is_by_value = value_in(state, own.slot).is_some();
+            let is_near = distance <= if is_by_value { reach.min(Distance::WIRED) } else { reach };
+            is_near
+                .then(|| (distance, !self.is_needed(own.slot), samples.busy_counts[own.slot], own))
+        });
+        let (.., nearest) = ranked.min()?;
         Some(vec![Test::of(atom), Test { is_busy: false, ..nearest }])
     }
 
-    /// The nearest two atoms that no sample has together, on good evidence.
-    fn wired_exclusion(&mut self, of_rivals: bool) -> Vec<Cube> {
+    /// The nearest two atoms that no sample has together.
+    fn wired_exclusion(&mut self, reach: Distance, of_rivals: bool) -> Option<Cube> {
         let (samples, home) = (self.samples(), self.home());
-        let atoms = self.commonest_first();
-        let mut pairs = Vec::new();
+        let (atoms, mut pairs) = (self.commonest_first(), Vec::new());
         for (index, &rarer) in atoms.iter().enumerate() {
             for &other in &atoms[..index] {
                 if self.are_of_rivals(rarer.slot, other.slot) == of_rivals
                     && self.terrain.may_meet(rarer.slot, other.slot)
                     && !self.statistics.have_met(rarer, other)
                 {
-                    pairs.push((self.wiring.distance(rarer.slot, other.slot), rarer, other));
+                    pairs.push((self.wiring.distance(rarer.slot, other.slot), [rarer, other]));
                 }
             }
         }
-        pairs.retain(|pair| pair.0 <= self.reach);
-        pairs.sort_by_key(|pair| pair.0);
-        let mut apart = pairs
-            .into_iter()
-            .filter(|pair| self.statistics.apart(samples, home, pair.1, pair.2).is_some());
-        Vec::from_iter(apart.next().map(|(_, rarer, other)| vec![Test::of(rarer), Test::of(other)]))
+        pairs.retain(|&(distance, _)| distance <= reach);
+        pairs.sort_by_key(|&(distance, _)| distance);
+        let mut pairs = pairs.into_iter().map(|(_, pair)| pair);
+        let apart =
+            pairs.find(|&[one, other]| self.statistics.apart(samples, home, one, other).is_some());
+        apart.map(|pair| pair.map(Test::of).into())
     }
 
-    fn commonest_first(&mut self) -> Vec<Atom> {
+    pub fn commonest_first(&mut self) -> Vec<Atom> {
         let (samples, mut atoms) = (self.samples(), self.atoms());
         atoms.sort_by_cached_key(|&atom| Reverse(self.statistics.profile(samples, atom).count));
         atoms
@@ -230,13 +236,7 @@ impl<'b> Blocking<'b, '_, '_> {
             let together: u64 = words.iter().map(|word| u64::from(word.1.count_ones())).sum();
             let share = Reverse(64 * together / samples.busy_counts[*slot]);
             let near = self.wiring.distance(atom.slot, *slot);
-            (
-                is_derived && !self.is_needed(*slot) && knob("SN", 1) > 0,
-                near,
-                share,
-                Reverse(together),
-                *slot,
-            )
+            (is_derived && !self.is_needed(*slot), near, share, Reverse(together), *slot)
         });
         let mut cube = vec![Test::of(atom)];
         for (slot, words) in beside {
@@ -249,94 +249,6 @@ impl<'b> Blocking<'b, '_, '_> {
             return None;
         }
         let candidate = pruned(samples, cube);
-        (candidate.evidence >= knob("SOME", SOME_EVIDENCE)).then_some(candidate.cube)
-    }
-
-    /// The best lemma of any other shape.
-    pub fn at_any_rate(&mut self) -> Option<Candidate> {
-        let mut best = None;
-        self.rank = Rank::Plain;
-        if knob("WA", 1) > 0
-            && let trusted @ Some(_) = self.wired_cover().filter(Candidate::is_trusted)
-        {
-            return trusted;
-        }
-        for (rank, is_choosy) in [(Rank::Plain, true), (Rank::Train, true), (Rank::Course, false)] {
-            self.rank = rank;
-            best = self
-                .of_several_slots(is_choosy)
-                .into_iter()
-                .chain(best)
-                .max_by_key(Candidate::merit);
-            if best.as_ref().is_some_and(Candidate::is_trusted) {
-                break;
-            }
-        }
-        best
-    }
-
-    /// The best cube of an atom that the step needs, and of slots that are wired to it.
-    fn wired_cover(&mut self) -> Option<Candidate> {
-        let atoms = self.commonest_first();
-        let slots =
-            self.needed.iter().map(|test| test.slot).chain(atoms.iter().map(|atom| atom.slot));
-        let slots: BTreeSet<usize> =
-            slots.filter(|&slot| self.terrain.ranks[slot] <= self.rank).collect();
-        let anchors = atoms.iter().rev().filter(|atom| self.is_needed(atom.slot)).take(ANCHORS);
-        let covers = Vec::from_iter(anchors.copied()).into_iter().filter_map(|anchor| {
-            let mut wired: Vec<usize> = slots.iter().copied().collect();
-            wired.retain(|&slot| {
-                self.terrain.may_meet(anchor.slot, slot)
-                    && self.wiring.distance(anchor.slot, slot) < Distance::Unwired
-            });
-            let pool: Vec<Test> = wired.into_iter().map(|slot| self.as_here(slot)).collect();
-            around(self.samples(), anchor, pool.iter())
-        });
-        covers.max_by_key(Candidate::merit)
-    }
-
-    /// If it is choosy, it ties no two slots of the railway together.
-    fn of_several_slots(&mut self, is_choosy: bool) -> Option<Candidate> {
-        let (samples, home, atoms) = (self.samples(), self.home(), self.commonest_first());
-        let pair = self.exclusion(&atoms, is_choosy);
-        if pair.as_ref().is_some_and(Candidate::is_trusted) {
-            return pair;
-        }
-        let idle = self.needed.iter().map(|test| test.slot).filter(|&slot| {
-            value_in(self.state, slot).is_none()
-                && self.terrain.ranks[slot] <= self.rank
-                && (slot < home.derived.first || !is_choosy)
-        });
-        let pool: Vec<Test> =
-            idle.chain(atoms.iter().map(|atom| atom.slot)).map(|slot| self.as_here(slot)).collect();
-        let anchors = atoms.iter().rev().filter(|atom| self.is_needed(atom.slot)).take(ANCHORS);
-        let larger = anchors.filter_map(|&anchor| {
-            let fits = |test: &&Test| {
-                !is_choosy || !test.is_busy || self.terrain.may_meet(anchor.slot, test.slot)
-            };
-            around(samples, anchor, pool.iter().filter(fits))
-        });
-        larger.chain(pair).max_by_key(Candidate::merit)
-    }
-
-    /// Two of the atoms, which come commonest first, that no sample has together.
-    fn exclusion(&mut self, atoms: &[Atom], is_choosy: bool) -> Option<Candidate> {
-        let mut best: Option<Candidate> = None;
-        for (index, &rarer) in atoms.iter().enumerate() {
-            for &other in &atoms[..index] {
-                if (!is_choosy || self.terrain.may_meet(rarer.slot, other.slot))
-                    && let Some(evidence) =
-                        self.statistics.apart(&self.runs.samples, &self.runs.home, rarer, other)
-                    && best.as_ref().is_none_or(|best| evidence > best.evidence)
-                {
-                    best =
-                        Some(Candidate { cube: vec![Test::of(rarer), Test::of(other)], evidence });
-                }
-            }
-            if best.as_ref().is_some_and(Candidate::is_trusted) {
-                break;
-            }
-        }
-        best
+        (candidate.evidence >= SOME_EVIDENCE).then_some(candidate.cube)
     }
 }

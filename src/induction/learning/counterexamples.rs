@@ -5,8 +5,8 @@ use super::claims::{ClaimId, Subject};
 use super::covers::widen;
 use super::{Halt, Learner};
 use crate::induction::limits::{
-    CHALLENGES_A_FACT, MOST_SAMPLE_ENTRIES, REFUTATIONS_A_COUNTEREXAMPLE, STEPS_A_SCENE,
-    UNSEEN_REACTIONS_A_MOVE, knob,
+    CHALLENGES_A_FACT, Doubt, MOST_SAMPLE_ENTRIES, REFUTATIONS_A_COUNTEREXAMPLE, SOME_EVIDENCE,
+    STEPS_A_SCENE, UNSEEN_REACTIONS_A_MOVE,
 };
 use crate::induction::railway::Rank;
 use crate::induction::simulation::{SampleId, Taken, Witness};
@@ -37,7 +37,6 @@ impl Learner<'_, '_> {
     ) -> Result<Response, Halt> {
         self.patience = self.patience.checked_sub(1).ok_or(Halt::OutOfPatience)?;
         self.task.check(self.patience)?;
-        self.count("ctis", 1);
         let property = if let Subject::Property(index) = self.ledger[claim].subject {
             Some(index)
         } else {
@@ -50,13 +49,12 @@ impl Learner<'_, '_> {
             let samples = &self.stage.runs.samples;
             let rows = samples.matches(&found.needed);
             if let Some(row) = rows.iter().find(|row| samples.is_real(row.block)) {
-                self.count("real", 1);
                 return self.realise(claim, found, row.first());
             }
             let state =
                 rows.first().map_or_else(|| found.state.clone(), |row| samples.state(row.first()));
             if rows.is_empty()
-                && (busy_slots.is_none() || refutations < knob("REF", REFUTATIONS_A_COUNTEREXAMPLE))
+                && (busy_slots.is_none() || refutations < REFUTATIONS_A_COUNTEREXAMPLE)
             {
                 match self.block(claim, found, busy_slots) {
                     Blocked::Yes => return self.heed_runs().map(|()| Response::Learnt),
@@ -75,7 +73,6 @@ impl Learner<'_, '_> {
                 return Ok(response);
             }
             // This claim cannot be done without.
-            self.count("strict", 1);
             if busy_slots.take().is_none() && rows.is_empty() {
                 return Err(Halt::OutOfPatience);
             } else if !rows.is_empty() {
@@ -128,93 +125,37 @@ impl Learner<'_, '_> {
         found: &Counterexample,
         busy_slots: Option<usize>,
     ) -> Blocked {
-        let (runs, terrain) = (&self.stage.runs, self.stage.terrain());
+        let (runs, terrain, users) = (&self.stage.runs, self.stage.terrain(), &self.stage.users);
         let Counterexample { state, needed, .. } = found;
-        let (statistics, wiring) = (&mut self.statistics, &mut self.wiring);
-        let mut blocking = Blocking {
-            runs,
-            terrain,
-            statistics,
-            wiring,
-            state,
-            needed,
-            rank: Rank::Plain,
-            users: &self.stage.users,
-            reach: super::wiring::Distance::Unwired,
-        };
-        let is_firing = busy_slots.is_some()
-            && self.ledger[claim].subject == Subject::Reaction
-            && knob("RA", 2) > 1;
-        let (mut cubes, mut doubt) = (blocking.plainly(is_firing), 1);
-        if let [only] = &cubes[..]
-            && only.iter().filter(|t| t.is_busy).count() > 1
-            && blocking.runs.samples.meetings(only, 0).len() < knob("WCH", 3)
-        {
-            if self.refutes(only) {
-                self.count("wrefuted", 1);
+        let (statistics, wiring, rank) = (&mut self.statistics, &mut self.wiring, Rank::Plain);
+        let mut blocking =
+            Blocking { runs, terrain, statistics, wiring, state, needed, rank, users };
+        let subject = self.ledger[claim].subject;
+        let is_for_a_firing = busy_slots.is_some() && subject == Subject::Reaction;
+        let (mut cubes, mut doubt) = (blocking.plainly(is_for_a_firing), Doubt::PLAIN);
+        if let [only] = &cubes[..] {
+            let is_exclusion = only.iter().filter(|test| test.is_busy).count() > 1;
+            let is_untried = is_exclusion && runs.samples.meetings(only, 0).len() < SOME_EVIDENCE;
+            if is_untried && self.refutes(only) {
                 return Blocked::Refuted;
             }
         } else if cubes.is_empty() {
-            doubt = 2 + match self.ledger[claim].subject {
-                Subject::Lemma(at) => self.lemmas[at].doubt,
-                _ => 0,
-            };
-            // A firing too many costs only gates.
-            let is_reaction = self.ledger[claim].subject == Subject::Reaction;
-            if busy_slots.is_some()
-                && (is_reaction && knob("RA", 1) > 0 || doubt - 2 >= self.attempt.doubt)
-            {
+            let served =
+                if let Subject::Lemma(at) = subject { self.lemmas[at].doubt } else { Doubt::NONE };
+            if is_for_a_firing || (busy_slots.is_some() && served > self.attempt.most_doubt) {
                 return Blocked::No;
             }
             let Some(candidate) = blocking.at_any_rate() else { return Blocked::No };
-            if busy_slots.is_some() && doubt > 2 && !candidate.is_trusted() && knob("TR", 0) > 0 {
-                return Blocked::No;
-            }
-            self.count("several", 1);
-            if (!candidate.is_trusted() || knob("ALLCH", 0) > 0) && self.refutes(&candidate.cube) {
-                self.count("refuted", 1);
+            if !candidate.is_trusted() && self.refutes(&candidate.cube) {
                 return Blocked::Refuted;
             } else if busy_slots.is_some_and(|most| candidate.busy_slots() > most) {
                 return Blocked::No;
             }
+            doubt = served.after_a_last_resort();
             cubes.push(candidate.cube);
         }
         for cube in cubes {
             let cube = widen(&self.stage.runs, cube);
-            if knob("LOG", 0) > 2 {
-                eprintln!(
-                    "{} {}   FOR {}",
-                    if doubt > 1 { "WEAK" } else { "NEW" },
-                    crate::induction::words(&self.stage.runs, &cube),
-                    crate::induction::words(&self.stage.runs, &found.needed)
-                );
-            }
-            if knob("LOG", 0) > 2 && doubt > 1 {
-                eprintln!(
-                    "WHY{doubt} {} ## {} ## {} ## {}",
-                    crate::induction::words(&self.stage.runs, &cube),
-                    match self.ledger[claim].subject {
-                        Subject::Lemma(at) => crate::induction::words(
-                            &self.stage.runs,
-                            self.lemmas.get_index(at).unwrap().0
-                        ),
-                        Subject::Property(i) => self.frame.system.properties[i].name.clone(),
-                        s => format!("{s:?}"),
-                    },
-                    self.frame
-                        .system
-                        .step_name(self.frame.moves[found.of_move].choices[found.choice].1),
-                    crate::induction::words(
-                        &self.stage.runs,
-                        &found
-                            .state
-                            .iter()
-                            .map(|&a| crate::induction::states::Test::of(a))
-                            .collect::<Vec<_>>()
-                    )
-                    .replace(" & *", " ")
-                );
-            }
             self.believe(cube, doubt);
         }
         Blocked::Yes
@@ -225,8 +166,7 @@ impl Learner<'_, '_> {
         let mut tests = cube.clone();
         tests.sort_by_key(|test| !test.is_busy);
         let busy = tests.iter().filter(|test| test.is_busy).count();
-        self.count("challenged", 1);
-        for turn in 0..knob("CH", CHALLENGES_A_FACT) * busy {
+        for turn in 0..CHALLENGES_A_FACT * busy {
             let first = self.stage.runs.samples.end();
             if self.stage.runs.samples.entries >= MOST_SAMPLE_ENTRIES {
                 break;
@@ -236,9 +176,7 @@ impl Learner<'_, '_> {
             if (first..samples.end()).any(|block| samples.first_in(block, cube).is_some()) {
                 return true;
             }
-            if knob("DROP", 1) > 0 {
-                self.stage.runs.samples.truncate(first);
-            }
+            self.stage.runs.samples.truncate(first);
         }
         false
     }
@@ -252,18 +190,8 @@ impl Learner<'_, '_> {
     ) -> Result<Option<Response>, Halt> {
         let step = self.step_of(found);
         let subject = self.ledger[claim].subject;
-        if knob("LOG", 0) > 1 {
-            eprintln!(
-                "CONCEDE {subject:?} {} FROM {}",
-                self.frame
-                    .system
-                    .step_name(self.frame.moves[found.of_move].choices[found.choice].1),
-                crate::induction::words(&self.stage.runs, &found.needed)
-            );
-        }
         if let Subject::Property(index) = subject {
             self.is_never_cut_off &= !self.frame.cuts_off(index);
-            self.count("aside", 1);
             self.troubles.give_up(found.of_move);
             self.ledger.withdraw(claim);
             return Ok(Some(Response::Learnt));
@@ -273,11 +201,14 @@ impl Learner<'_, '_> {
         let taken = runs.take(step);
         let ends = runs.simulator.flagged != [STABLE];
         Ok(match subject {
-            Subject::Reaction
-                if ends && self.unseen_reactions[found.of_move] < UNSEEN_REACTIONS_A_MOVE =>
-            {
+            Subject::Reaction if ends => {
                 self.unseen_reactions[found.of_move] += 1;
-                self.count("allowed", 1);
+                if self.unseen_reactions[found.of_move]
+                    > UNSEEN_REACTIONS_A_MOVE + 2 * self.stage.recipes()
+                {
+                    self.troubles.give_up(found.of_move);
+                    return Err(Halt::NoCircuit);
+                }
                 Some(self.add_witness(found, state))
             }
             Subject::Lemma(_) => {
@@ -287,7 +218,6 @@ impl Learner<'_, '_> {
                     return Ok(None);
                 }
                 runs.here();
-                self.count("pretended", 1);
                 self.heed_runs()?;
                 Some(if self.ledger[claim].stands {
                     self.add_witness(found, state)

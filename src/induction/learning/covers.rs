@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use crate::induction::limits::{GOOD_EVIDENCE, SOME_EVIDENCE, knob};
+use crate::induction::limits::{GOOD_EVIDENCE, SOME_EVIDENCE};
 use crate::induction::simulation::{Row, Runs, Samples};
 use crate::induction::states::{Atom, Cube, Test};
 
@@ -18,7 +18,7 @@ impl Candidate {
     }
 
     fn evidence_wanted(&self) -> usize {
-        knob("GOOD", GOOD_EVIDENCE) * 3_usize.pow(self.busy_slots().clamp(2, 8) as u32 - 2)
+        GOOD_EVIDENCE * 3_usize.pow(self.busy_slots().clamp(2, 8) as u32 - 2)
     }
 
     pub fn is_trusted(&self) -> bool {
@@ -113,7 +113,7 @@ pub fn widen(runs: &Runs, mut cube: Cube) -> Cube {
     let Runs { samples, home, .. } = runs;
     for index in 0..cube.len() {
         let (slot, size) = (cube[index].slot, home.sizes[cube[index].slot]);
-        if size == 2 || (knob("WIDE", 1) == 0 && cube.len() > 1) {
+        if size == 2 {
             continue;
         }
         let own = std::mem::replace(&mut cube[index], Test { is_busy: true, ..home.idle(slot) });
@@ -130,7 +130,7 @@ pub fn widen(runs: &Runs, mut cube: Cube) -> Cube {
         }
         for value in home.busy_values(slot) {
             let at = value as usize;
-            if !is_met[at] && (!is_seen[at] || evidence[at] >= knob("WEV", SOME_EVIDENCE)) {
+            if !is_met[at] && (!is_seen[at] || evidence[at] >= SOME_EVIDENCE) {
                 cube[index].admit(value);
             }
         }

@@ -7,6 +7,7 @@ mod circuits;
 mod claims;
 mod counterexamples;
 mod covers;
+mod last_resort;
 mod statistics;
 mod visits;
 mod wiring;
@@ -20,7 +21,7 @@ use self::circuits::{Circuit, Duty};
 use self::claims::{ClaimId, Ledger, Subject};
 use self::statistics::Statistics;
 use self::wiring::Wiring;
-use super::limits::{Attempt, FEWEST_SLOTS};
+use super::limits::{Attempt, Doubt, FEWEST_SLOTS};
 use super::obstacles::Troubles;
 use super::simulation::{SampleId, Stage};
 use super::solver::StepSolver;
@@ -37,8 +38,8 @@ pub enum Halt {
     OutOfPatience,
     /// A run has shown something not to be settled, so the circuits are wrong.
     Restless,
-    /// A run has a reaction that does not end, which no circuit can hold.
-    Endless,
+    /// A run has a reaction that does not end, or a move reacts in too many ways. No circuit holds that.
+    NoCircuit,
 }
 
 impl From<Stop> for Halt {
@@ -57,8 +58,7 @@ struct Lemma {
     claim: ClaimId,
     /// Places among [`Learner::tests`].
     tests: Vec<usize>,
-    /// How many last resorts, each made to prove the one before, have led to it.
-    doubt: usize,
+    doubt: Doubt,
 }
 
 pub struct Learner<'l, 'a> {
@@ -90,11 +90,9 @@ pub struct Learner<'l, 'a> {
     findings_heeded: usize,
     /// Every property that would end a run is to be proved, so no lemma need lean on that.
     is_never_cut_off: bool,
-    pub efforts: FxHashMap<usize, (u64, u64, u64)>,
     attempt: &'static Attempt,
     patience: usize,
     pub troubles: Troubles,
-    pub stats: BTreeMap<&'static str, u64>,
 }
 
 impl<'l, 'a> Learner<'l, 'a> {
@@ -131,15 +129,11 @@ impl<'l, 'a> Learner<'l, 'a> {
             findings_heeded: 0,
             attempt: &super::limits::ATTEMPTS[0],
             patience: 0,
-            efforts: Default::default(),
-            is_never_cut_off: super::limits::knob("ST", 0) == 0
-                && (0..frame.is_never_flagged.len())
-                    .all(|own| frame.is_never_flagged[own] || !frame.cuts_off(own)),
+            is_never_cut_off: (0..frame.is_never_flagged.len())
+                .all(|own| frame.is_never_flagged[own] || !frame.cuts_off(own)),
             troubles: Troubles::default(),
-            stats: BTreeMap::new(),
             stage,
         };
-        learner.solver.solver.lazy = super::limits::knob("LAZY", 1);
         clauses.iter().for_each(|clause| learner.solver.solver.add_to_state(clause));
         for (why, _) in &frame.invariants {
             learner.invariants.push(match *why {
@@ -158,17 +152,11 @@ impl<'l, 'a> Learner<'l, 'a> {
         Ok(learner)
     }
 
-    fn count(&mut self, what: &'static str, by: u64) {
-        *self.stats.entry(what).or_default() += by;
-    }
-
     /// Whatever the move bore out before has to be shown again.
     fn build_circuit(&mut self, index: usize) -> Result<(), Stop> {
         let runs = &self.stage.runs;
         let witnesses = &runs.witnesses.of_move[index];
         let mut step = unroll(self.frame, &runs.home, &self.defaults, index, witnesses)?.step;
-        self.count("circuits", 1);
-        self.count("gates", (step.gates.end() - step.gates.first()) as u64);
         let mut duties = Vec::new();
         for goal in std::mem::take(&mut step.goals) {
             let claim = match goal.duty {
@@ -222,20 +210,8 @@ impl<'l, 'a> Learner<'l, 'a> {
             let mut is_done = true;
             for index in 0..self.circuits.len() {
                 self.list_obligations();
-                let (e0, q0) =
-                    (self.solver.solver.effort, self.stats.get("queries").copied().unwrap_or(0));
                 while self.visit(index)? {
                     is_done = false;
-                    if super::limits::knob("LOG", 0) > 0 && self.stats["visits"] % 200 == 0 {
-                        eprintln!(
-                            "{:.1}s round {round} at {index}: {} lemmas, effort {}M blocks {} {:?}",
-                            super::cpu(),
-                            self.lemmas.len(),
-                            self.solver.solver.effort >> 20,
-                            self.stage.runs.samples.end(),
-                            self.stats
-                        );
-                    }
                     self.list_obligations();
                     self.task.report(|| {
                         let (lemmas, moves) = (self.lemmas.len(), self.circuits.len());
@@ -244,41 +220,6 @@ impl<'l, 'a> Learner<'l, 'a> {
                             index + 1
                         )
                     });
-                }
-                let (e1, q1) =
-                    (self.solver.solver.effort, self.stats.get("queries").copied().unwrap_or(0));
-                let e = self.efforts.entry(index).or_default();
-                e.0 += e1 - e0;
-                e.1 += q1 - q0;
-                e.2 += u64::from(q1 > q0);
-            }
-            if super::limits::knob("LOG", 0) > 0 {
-                let needed = self
-                    .lemmas
-                    .values()
-                    .filter(|l| self.ledger[l.claim].stands && self.ledger[l.claim].is_needed)
-                    .count();
-                let dead = self.lemmas.values().filter(|l| !self.ledger[l.claim].stands).count();
-                eprintln!(
-                    "{:.1}s round {round}: {} lemmas, {needed} needed, {dead} dead, effort {}M steps {}k blocks {} {:?}",
-                    super::cpu(),
-                    self.lemmas.len(),
-                    self.solver.solver.effort >> 20,
-                    self.stage.runs.steps_taken >> 10,
-                    self.stage.runs.samples.end(),
-                    self.stats
-                );
-            }
-            if is_done && super::limits::knob("LOG", 0) > 1 {
-                for (i, e) in &self.efforts {
-                    eprintln!(
-                        "EFFORT {} {} {} {} {}",
-                        e.0,
-                        e.1,
-                        e.2,
-                        self.circuits[*i].step.gates.end() - self.frame.gates.end(),
-                        self.frame.system.step_name(self.frame.moves[*i].choices[0].1)
-                    );
                 }
             }
             if is_done {
@@ -345,7 +286,7 @@ impl<'l, 'a> Learner<'l, 'a> {
     }
 
     /// Believes that no run comes into a cube, which has no sample.
-    pub fn believe(&mut self, cube: Cube, doubt: usize) {
+    pub fn believe(&mut self, cube: Cube, doubt: Doubt) {
         let place = self.lemmas.get_index_of(&cube).unwrap_or(self.lemmas.len());
         if self.lemmas.get_index(place).is_some_and(|(_, known)| self.ledger[known.claim].stands) {
             return;
@@ -393,7 +334,7 @@ impl<'l, 'a> Learner<'l, 'a> {
                 && (self.frame.cuts_off(*index) || self.frame.is_never_flagged[*index])
         };
         if runs.findings.shown.contains_key(&STABLE) {
-            Err(Halt::Endless)
+            Err(Halt::NoCircuit)
         } else if restless.observers.iter().any(|graph| !known.observers.contains(graph))
             || restless.properties.iter().any(is_settled)
         {
@@ -414,16 +355,8 @@ impl<'l, 'a> Learner<'l, 'a> {
                 if self.ledger[lemma.claim].stands
                     && let Some(sample) = samples.first_in(block, cube)
                 {
-                    if super::limits::knob("LOG", 0) > 1 {
-                        eprintln!(
-                            "FALLS {} real={} needed={}",
-                            super::words(&self.stage.runs, cube),
-                            samples.is_real(block),
-                            self.ledger[lemma.claim].is_needed
-                        );
-                    }
                     self.ledger.withdraw(lemma.claim);
-                    if lemma.doubt == 0 && samples.is_real(block) {
+                    if lemma.doubt == Doubt::NONE && samples.is_real(block) {
                         amiss = Some(sample);
                     }
                 }
@@ -459,7 +392,7 @@ impl<'l, 'a> Learner<'l, 'a> {
     }
 
     /// The lemmas that still stand, for a learner that begins again.
-    pub fn standing(&self) -> Vec<(Cube, usize)> {
+    pub fn standing(&self) -> Vec<(Cube, Doubt)> {
         let standing = self.lemmas.iter().filter(|(_, lemma)| self.ledger[lemma.claim].stands);
         standing.map(|(cube, lemma)| (cube.clone(), lemma.doubt)).collect()
     }

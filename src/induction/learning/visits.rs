@@ -34,7 +34,6 @@ impl Learner<'_, '_> {
             return Ok(false);
         }
         self.task.check(index)?;
-        self.count("visits", 1);
         self.solver.open(&self.circuits[index].step);
         // Until the reaction is known to be whole, the rest of the circuit says nothing.
         let due = if due[0] == self.reactions[index] { &due[..1] } else { &due[..] };
@@ -57,7 +56,6 @@ impl Learner<'_, '_> {
                 continue;
             }
             while self.ledger[goal.claim].stands {
-                self.count("queries", 1);
                 if !self.solver.solver.solve(&goal.wanted, &self.task.limits)? {
                     cores.entry(goal.claim).or_default().extend(&self.solver.solver.core);
                     break;

@@ -3,19 +3,29 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::induction::limits::{SLOTS_OF_A_SMALL_TRANSITION, knob};
+use crate::induction::limits::SLOTS_OF_A_SMALL_TRANSITION;
 use crate::induction::railway::Terrain;
 use crate::induction::simulation::each_slot;
 use crate::kernel::model::{Action, Role, System, Trigger};
 
+/// By the transitions that write one slot and touch the other. A graph is nearer than the variables
+/// that it writes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Distance {
-    /// A small transition writes one and touches the other.
-    Close(u32),
-    /// Large ones do, both ways or one way.
-    Mutual(u32),
-    OneWay(u32),
+    Close {
+        size: usize,
+        is_variable: bool,
+    },
+    /// Only large ones do, for each of the two or for one.
+    Mutual,
+    OneWay {
+        is_variable: bool,
+    },
     Unwired,
+}
+
+impl Distance {
+    pub const WIRED: Self = Self::OneWay { is_variable: true };
 }
 
 pub struct Wiring<'a> {
@@ -95,8 +105,6 @@ impl<'a> Wiring<'a> {
         wiring
     }
 
-    /// Least for two slots each of which is written by a transition that touches the other, and the
-    /// less, the smaller those are. A graph is nearer than the variables that it writes.
     pub fn distance(&mut self, one: usize, other: usize) -> Distance {
         let key = [one.min(other), one.max(other)];
         if let Some(&known) = self.known.get(&key) {
@@ -105,27 +113,22 @@ impl<'a> Wiring<'a> {
         let inner = |slot: usize| self.contacts[slot].iter().copied().chain([slot]);
         let coupling = |written: usize, touched: usize| {
             let mut transitions = self.writing[written].iter().map(|&at| &self.touched[at]);
-            let size =
-                transitions.find(|slots| slots.binary_search(&touched).is_ok())?.len() as u32;
-            Some(2 * size + u32::from(written < self.writers.len()))
+            let size = transitions.find(|slots| slots.binary_search(&touched).is_ok())?.len();
+            Some((size, written < self.writers.len()))
         };
         let pairs = inner(one).flat_map(|one| inner(other).map(move |other| (one, other)));
-        let distances =
-            pairs.map(|(one, other)| match (coupling(one, other), coupling(other, one)) {
-                _ if one == other => Distance::Close(0),
-                (there, back)
-                    if let Some(size) = there.into_iter().chain(back).min().filter(|&size| {
-                        size <= 2 * knob("SMALL", SLOTS_OF_A_SMALL_TRANSITION) as u32
-                    }) =>
-                {
-                    Distance::Close(size)
+        let distances = pairs.map(|(one, other)| {
+            let (there, back) = (coupling(one, other), coupling(other, one));
+            match there.into_iter().chain(back).min() {
+                _ if one == other => Distance::Close { size: 0, is_variable: false },
+                None => Distance::Unwired,
+                Some((size, is_variable)) if size <= SLOTS_OF_A_SMALL_TRANSITION => {
+                    Distance::Close { size, is_variable }
                 }
-                (Some(_), Some(_)) => Distance::Mutual(0),
-                (Some(size), None) | (None, Some(size)) => {
-                    Distance::OneWay(size % 2 * knob("VP", 1) as u32)
-                }
-                (None, None) => Distance::Unwired,
-            });
+                Some(_) if there.is_some() && back.is_some() => Distance::Mutual,
+                Some((_, is_variable)) => Distance::OneWay { is_variable },
+            }
+        });
         let distance = distances.min().unwrap_or(Distance::Unwired);
         self.known.insert(key, distance);
         distance

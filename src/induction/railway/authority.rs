@@ -20,7 +20,6 @@ use crate::railway::legend::Part;
 use crate::railway::moves::{Motion, Move, Permit};
 use crate::railway::occupants::Stage;
 use crate::railway::places::Mode;
-use crate::railway::scope::Intent;
 
 /// The end by which a train enters a section, and how it is then driven.
 type Gate = (EndId, Mode);
@@ -47,9 +46,7 @@ pub fn guesses(
     guesser.ways_are_safe(&gates);
     guesser.courses_are_kept();
     guesser.delays_are_whole();
-    if survey.legend.railway.scope.intent == Intent::Built
-        && crate::induction::limits::knob("HINT", 1) > 0
-    {
+    if survey.has_hints() {
         guesser.hints_of_the_library();
     }
     let slots =

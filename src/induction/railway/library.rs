@@ -7,7 +7,7 @@ use super::authority::Guesser;
 use crate::induction::derived::Formula;
 use crate::railway::binding::Names;
 use crate::railway::ids::{MachineId, RouteId, SignalId};
-use crate::railway::intent::route::{Purpose, Route};
+use crate::railway::intent::route::{Call, Purpose, Route};
 use crate::railway::layout::EndId;
 use crate::railway::legend::Part;
 use crate::railway::occupants::Stage;
@@ -216,14 +216,15 @@ impl<'a> Guesser<'a> {
             for (other, its) in
                 own.route.conflicts.iter().filter_map(|other| all.get_key_value(other))
             {
-                let is_opposed = |call: &&crate::railway::intent::route::Call| {
-                    its.route.locks().any(|theirs| {
-                        theirs.machine == call.machine && theirs.position != call.position
-                    })
+                let is_opposed = |call: &Call| {
+                    its.route
+                        .locks()
+                        .any(|own| own.machine == call.machine && own.position != call.position)
                 };
-                let is_needed = crate::induction::limits::knob("PAIRS", 0) > 0
-                    || !own.route.locks().any(|call| is_opposed(&call));
-                if id < other && is_needed && its.route.conflicts.contains(id) {
+                if id < other
+                    && !own.route.locks().any(is_opposed)
+                    && its.route.conflicts.contains(id)
+                {
                     self.never([holds[id].clone(), holds[other].clone()]);
                 }
             }

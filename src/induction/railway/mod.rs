@@ -12,6 +12,7 @@ use super::derived::Formula;
 use super::states::Atom;
 use crate::kernel::model::System;
 use crate::railway::legend::{Legend, Part};
+use crate::railway::scope::Intent;
 
 /// A station's nets, with what their graphs stand for.
 #[derive(Clone, Copy)]
@@ -21,6 +22,10 @@ struct Survey<'a> {
 }
 
 impl Survey<'_> {
+    fn has_hints(&self) -> bool {
+        self.legend.railway.scope.intent == Intent::Built
+    }
+
     /// None if a station's own library has given the graph fewer places.
     fn atom(&self, part: Part, place: usize) -> Option<Atom> {
         let graph = self.legend.graph(part)?;

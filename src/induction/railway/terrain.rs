@@ -14,6 +14,7 @@ use crate::railway::layout::{EndId, Passage, Position};
 use crate::railway::legend::{DeedKind, Legend, Part};
 use crate::railway::moves::Motion;
 use crate::railway::places::Mode;
+use crate::railway::scope::Scope;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum StepKind {
@@ -43,6 +44,8 @@ pub struct Terrain {
     pub derived: Derived,
     /// Each is tests of slots that are likely never to be all true.
     pub guesses: Vec<Vec<Formula>>,
+    /// They speak of the logic too.
+    pub has_hints: bool,
     /// For each slot. A lemma names the slots of a later rank only where no other will do.
     pub ranks: Vec<Rank>,
     /// For each slot, that it belongs to the railway and not to the logic. The guesses say all that
@@ -79,6 +82,7 @@ impl Terrain {
             requests: Vec::new(),
             derived: Derived::new(slots),
             guesses: Vec::new(),
+            has_hints: false,
             ranks: vec![Rank::Plain; slots],
             is_outer: vec![false; slots],
             contacts: vec![Vec::new(); slots],
@@ -91,54 +95,58 @@ impl Terrain {
             }
         }
         (terrain.signals, terrain.requests) = (survey.signals(), survey.requests(choices));
-        if !legend.railway.scope.has_numbered_trains()
-            && crate::induction::limits::knob("DER", 1) > 0
-        {
-            let gates;
-            (terrain.guesses, gates) = authority::guesses(survey, &mut terrain.derived);
-            terrain.contacts.resize(terrain.derived.slots().end, Vec::new());
-            for (slot, section) in gates {
-                terrain.contacts[slot] = survey.contacts(Part::Occupant(section));
-            }
-            let binding = &legend.railway.scope.binding;
-            let detection =
-                binding.blades.iter().flat_map(|own| [own.detection.normal, own.detection.reverse]);
-            for wire in binding.sections.iter().copied().chain(detection).flatten() {
-                terrain.is_outer[wire.input] = true;
-            }
-            for (machine, calls) in binding.machines.entries() {
-                let sections = legend.railway.scope.layout.sections_of(machine);
-                let tracks: Vec<usize> =
-                    sections.filter_map(|own| Some(binding.sections[own]?.input)).collect();
-                for call in
-                    calls.iter().flat_map(|calls| Position::BOTH.map(|side| &calls.to[side]))
-                {
-                    each_slot(system, call, |slot| terrain.contacts[slot].clone_from(&tracks));
-                }
-            }
-            for graph in 0..system.graphs.len() {
-                if legend.part(graph).is_none() {
-                    continue;
-                }
-                terrain.contacts[system.graph_slot(graph)] =
-                    legend.part(graph).map(|part| survey.contacts(part)).unwrap_or_default();
-                terrain.is_outer[system.graph_slot(graph)] =
-                    legend.part(graph).is_some_and(|part| {
-                        !matches!(
-                            part,
-                            Part::Asked(_) | Part::Delay(..) | Part::Wait(..) | Part::StartUp
-                        )
-                    });
-                terrain.ranks[system.graph_slot(graph)] = match legend.part(graph) {
-                    Some(Part::Occupant(_) | Part::Joint(_)) => Rank::Train,
-                    Some(Part::JourneyOver(_)) => Rank::Course,
-                    _ => Rank::Plain,
-                };
+        if !legend.railway.scope.has_numbered_trains() {
+            terrain.add_guesses(survey);
+            terrain.place_the_binding(survey);
+            terrain.place_the_parts(survey);
+        }
+        terrain
+    }
+
+    fn add_guesses(&mut self, survey: Survey) {
+        let gates;
+        (self.guesses, gates) = authority::guesses(survey, &mut self.derived);
+        self.has_hints = survey.has_hints();
+        let slots = self.derived.slots().end;
+        self.contacts.resize(slots, Vec::new());
+        self.ranks.resize(slots, Rank::Plain);
+        self.is_outer.resize(slots, true);
+        for (slot, section) in gates {
+            self.contacts[slot] = survey.contacts(Part::Occupant(section));
+        }
+    }
+
+    /// The inputs belong to the railway, and a point's calls lie at its track.
+    fn place_the_binding(&mut self, survey: Survey) {
+        let Scope { binding, layout, .. } = &survey.legend.railway.scope;
+        let detection =
+            binding.blades.iter().flat_map(|own| [own.detection.normal, own.detection.reverse]);
+        for wire in binding.sections.iter().copied().chain(detection).flatten() {
+            self.is_outer[wire.input] = true;
+        }
+        for (machine, calls) in binding.machines.entries() {
+            let wires = layout.sections_of(machine).filter_map(|own| binding.sections[own]);
+            let tracks: Vec<usize> = wires.map(|wire| wire.input).collect();
+            for call in calls.iter().flat_map(|calls| Position::BOTH.map(|side| &calls.to[side])) {
+                each_slot(survey.system, call, |slot| self.contacts[slot].clone_from(&tracks));
             }
         }
-        terrain.ranks.resize(terrain.derived.slots().end, Rank::Plain);
-        terrain.is_outer.resize(terrain.derived.slots().end, true);
-        terrain
+    }
+
+    fn place_the_parts(&mut self, survey: Survey) {
+        for graph in 0..survey.system.graphs.len() {
+            let Some(part) = survey.legend.part(graph) else { continue };
+            let slot = survey.system.graph_slot(graph);
+            self.contacts[slot] = survey.contacts(part);
+            // These follow what the logic does.
+            self.is_outer[slot] =
+                !matches!(part, Part::Asked(_) | Part::Delay(..) | Part::Wait(..) | Part::StartUp);
+            self.ranks[slot] = match part {
+                Part::Occupant(_) | Part::Joint(_) => Rank::Train,
+                Part::JourneyOver(_) => Rank::Course,
+                _ => Rank::Plain,
+            };
+        }
     }
 }
 

@@ -31,6 +31,15 @@ impl Findings {
         self.shown.insert(property, node);
     }
 
+    pub fn runs(&self) -> Vec<Vec<StepId>> {
+        let entry = |node: usize| node.checked_sub(1).map(|index| self.tree[index]);
+        let run = |&node: &usize| {
+            let entries = Vec::from_iter(std::iter::successors(entry(node), |own| entry(own.0)));
+            entries.into_iter().rev().map(|(_, step)| step).collect()
+        };
+        self.shown.values().map(run).collect()
+    }
+
     pub fn write_into(&self, proof: &mut InductiveProof) {
         proof.runs.clone_from(&self.tree);
         proof.shown = self.shown.iter().map(|(&property, &node)| (property, node)).collect();

@@ -93,15 +93,6 @@ pub fn learn<'a>(
         learner.send_trains()?;
         (0..learner.recipes.len()).for_each(|recipe| learner.find_undoers(recipe));
     }
-    crate::induction::log(|| {
-        format!(
-            "{} of {} paths, {} arrivals, {} trials left",
-            learner.is_opened.iter().flatten().filter(|o| **o).count(),
-            learner.is_opened.iter().flatten().count(),
-            learner.recipes.iter().filter(|r| r.arrival.is_some()).count(),
-            learner.trials_left
-        )
-    });
     Ok(learner.recipes)
 }
 

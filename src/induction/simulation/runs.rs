@@ -183,6 +183,20 @@ impl<'a> Runs<'a> {
         taken
     }
 
+    /// Takes the steps of each run that was kept, so that the circuits have their firings.
+    pub fn witness_the_findings(&mut self) {
+        for steps in self.findings.runs() {
+            self.end();
+            self.simulator.go_to(&self.initial);
+            for step in steps {
+                self.simulator.take(step);
+                if self.simulator.flagged != [STABLE] {
+                    self.witnesses.note(step, &self.simulator);
+                }
+            }
+        }
+    }
+
     fn note_changes(&mut self) {
         for &Atom { slot, value } in &self.simulator.left {
             self.agenda.note_change(slot);

@@ -133,11 +133,7 @@ impl<'a> Stage<'a> {
         }
         self.runs.begin(origin);
         let longest = cast.iter().map(|&recipe| self.recipes[recipe].steps).max().unwrap_or(0);
-        self.wander(
-            &cast,
-            &[],
-            STEPS_A_SCENE.max(longest * crate::induction::limits::knob("LEN", 2)),
-        );
+        self.wander(&cast, &[], STEPS_A_SCENE.max(2 * longest));
         cast.iter().for_each(|&recipe| self.played[recipe].push(self.runs.samples.end() - 1));
     }
 
@@ -268,10 +264,8 @@ impl<'a> Stage<'a> {
         let Some(base) = self.pick(&rest, is_first) else { return };
         let mut cast = self.runs.samples.blocks[base.block as usize].cast.clone();
         self.runs.begin(base);
-        if crate::induction::limits::knob("KEPT", 1) > 0 {
-            rest.retain(|test| test.slot < self.runs.home.derived.first);
-            self.runs.simulator.kept = rest;
-        }
+        rest.retain(|test| test.slot < self.runs.home.derived.first);
+        self.runs.simulator.kept = rest;
         if pivot.is_busy
             && let Some(donor) = self.pick(&[pivot], is_first)
         {

@@ -39,7 +39,6 @@ struct Variable {
     is_of_step: bool,
     /// The last step whose gates read it.
     last_read: u32,
-    is_eager: bool,
 }
 
 /// How things stood before a decision.
@@ -79,9 +78,6 @@ pub struct Solver {
     conflicts_before: u64,
     walks: u64,
     steps: u32,
-    pub lazy: usize,
-    /// How many literals have been assigned: a measure of work that does not depend on the clock.
-    pub effort: u64,
 }
 
 impl Solver {
@@ -107,8 +103,6 @@ impl Solver {
             conflicts_before: 0,
             walks: 0,
             steps: 1,
-            lazy: 0,
-            effort: 0,
         };
         defaults.iter().chain(&[false]).for_each(|&default| _ = solver.variable(default));
         solver.add_to_state(&[Literal::TRUE]);
@@ -146,13 +140,6 @@ impl Solver {
     }
 
     pub fn believe(&mut self, clause: &[Literal], belief: Belief) -> ClauseId {
-        if self.lazy > 1 && clause.len() > 3 {
-            for &l in clause {
-                if !self.is_usual(l) {
-                    self.variables[l.node()].is_eager = true;
-                }
-            }
-        }
         self.add(Tier::Belief, clause, belief)
     }
 
@@ -286,7 +273,6 @@ impl Solver {
 
     fn backtrack(&mut self, level: usize) {
         let Some(&Level { assigned, examined }) = self.levels.get(level) else { return };
-        self.effort += (self.trail.len() - assigned) as u64;
         let is_focused = self.conflicts - self.conflicts_before >= CONFLICTS_BEFORE_FOCUS;
         for literal in self.trail.drain(assigned..) {
             self.is_true[literal.0 as usize] = false;

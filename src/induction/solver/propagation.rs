@@ -71,16 +71,10 @@ impl Solver {
     /// negation ever is, the clause that implied it is seen to be broken.
     #[inline(always)]
     fn can_wait(&self, tier: Tier, literal: Literal) -> bool {
-        (self.lazy == 33
+        tier != Tier::Step
             && !self.levels.is_empty()
             && self.is_usual(literal)
-            && !self.assumed.contains(&!literal))
-            || self.lazy > 0 && tier != Tier::Step && !self.levels.is_empty() && {
-                let variable = &self.variables[literal.node()];
-                variable.is_true_by_default != literal.is_negated()
-                    && variable.last_read != self.steps
-                    && !variable.is_eager
-            }
+            && self.variables[literal.node()].last_read != self.steps
     }
 
     /// A literal that would satisfy a clause which is broken if all that is open has its default.

@@ -53,12 +53,13 @@ fn a_proof_at_rest_holds_beside_an_endless_reaction_and_claims_nothing_of_reacti
     for edit in [
         &(|proof: &mut InductiveProof| proof.at_rest.claims.never_flagged.push(STABLE))
             as &dyn Fn(&mut InductiveProof),
-        &|proof| proof.at_rest.claims.never_flagged.push(3),
         &|proof| proof.at_rest.claims.facts.push(lamp.clone()),
         &|proof| proof.at_rest.claims.settled_properties.push(1),
     ] {
         assert_eq!(forged(edit), Err(Flaw::NotAtRest));
     }
+    let of_a_step = Flaw::InState(MoveFlaw::Unproved(Obligation::Property("steady".to_owned())));
+    assert_eq!(forged(&|proof| proof.at_rest.claims.never_flagged.push(3)), Err(of_a_step));
     let unproved = Flaw::InState(MoveFlaw::Unproved(Obligation::Property("honest".to_owned())));
     let without_lemmas = |proof: &mut InductiveProof| {
         proof.at_rest.claims.lemmas.clear();

@@ -16,6 +16,7 @@ use serde_json::Value;
 
 #[cfg(test)]
 pub use sets::first_with;
+#[cfg(feature = "prover")]
 pub use states::States;
 
 use crate::kernel::certificate::nets::FlatNets;

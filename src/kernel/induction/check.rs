@@ -6,21 +6,17 @@ use super::clauses::Clauses;
 use super::runs::replay;
 use super::{
     Claims, Duty, Encoding, Fact, Frame, InductiveProof, Invariant, Literal, MoveProof, RestProof,
-    StepCircuit, VERSION,
+    StepCircuit,
 };
 use crate::kernel::check::Checking;
 use crate::kernel::flaw::{Flaw, MoveFlaw, Obligation};
 use crate::kernel::interpreter::FunctionalInterpreter;
-use crate::kernel::model::{Claim, System};
+use crate::kernel::model::{STABLE, System};
 use crate::kernel::parallel;
 
 /// Confirms every claim and every run of a proof.
 pub fn check(system: &System, proof: &InductiveProof, checking: &Checking<'_>) -> Result<(), Flaw> {
-    let encoding = match proof.version {
-        1 => Encoding::First,
-        VERSION => Encoding::Second,
-        found => return Err(Flaw::Version { found, known: VERSION }),
-    };
+    let encoding = proof.encoding()?;
     (checking.progress)("replaying the runs");
     replay(system, proof, encoding)?;
     if !proof.at_rest.claims.never_flagged.is_empty() {
@@ -41,12 +37,8 @@ fn check_at_rest(system: &System, proof: &RestProof, checking: &Checking<'_>) ->
     let frame = Frame::new(system, &proof.claims, Encoding::Second).map_err(Flaw::NoCircuit)?;
     let is_written = system.slots_written_in_reactions();
     let is_inner = |fact: &Fact| matches!(fact, Fact::Is(slot, _) if is_written[*slot]);
-    let reads_the_step = |&index: &usize| match &system.properties[index].claim {
-        Claim::Always(c) | Claim::Never(c) | Claim::Sometimes(c) => c.reads_the_step(),
-        Claim::Stable | Claim::Temporal(_) => true,
-    };
     if facts.iter().any(is_inner)
-        || never_flagged.iter().any(reads_the_step)
+        || never_flagged.contains(&STABLE)
         || !settled_properties.is_empty()
         || !settled_observers.is_empty()
     {

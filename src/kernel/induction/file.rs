@@ -4,13 +4,21 @@ use std::io::{BufReader, Read};
 
 use flate2::read::GzDecoder;
 
-use super::InductiveProof;
+use super::{Encoding, InductiveProof, VERSION};
 use crate::kernel::flaw::Flaw;
 
 /// Unpacked. The largest proofs take far less.
 const MOST_BYTES: u64 = 1 << 31;
 
 impl InductiveProof {
+    pub fn encoding(&self) -> Result<Encoding, Flaw> {
+        match self.version {
+            1 => Ok(Encoding::First),
+            VERSION => Ok(Encoding::Second),
+            found => Err(Flaw::Version { found, known: VERSION }),
+        }
+    }
+
     pub fn unpacked(bytes: &[u8]) -> Result<Self, Flaw> {
         let text = BufReader::new(GzDecoder::new(bytes).take(MOST_BYTES));
         serde_json::from_reader(text)

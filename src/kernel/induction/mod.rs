@@ -52,8 +52,8 @@ pub struct InductiveProof {
 }
 
 /// A second proof, which follows no reaction and so holds even where one does not end. Its lemmas
-/// speak only of slots that no reaction writes. Its properties read only the state that a step
-/// reaches, and follow from those lemmas and from the nets being at rest.
+/// speak only of slots that no reaction writes. Its properties follow from those lemmas and from
+/// the nets being at rest, whatever step led there.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct RestProof {
     pub claims: Claims,

@@ -75,6 +75,10 @@ pub trait Reading {
     fn has(&self, slot: usize, value: u32, now: bool) -> Literal;
     fn occurs(&self, trigger: Trigger) -> Literal;
     fn starts(&self, timer: usize) -> Literal;
+    /// Nothing is known of the step but the state that it reached.
+    fn is_blind(&self) -> bool {
+        false
+    }
 }
 
 /// A step in which nothing happens.
@@ -110,6 +114,11 @@ impl<R: Reading> Encoder<'_, '_, R> {
             Condition::Not(inner) => !self.condition(inner, now),
             Condition::All(parts) => self.each_is(true, parts, now),
             Condition::Any(parts) => !self.each_is(false, parts, now),
+            Condition::Before(_) | Condition::Event(_) | Condition::Started(_)
+                if self.reading.is_blind() =>
+            {
+                self.gates.input()
+            }
             Condition::Before(inner) => self.condition(inner, false),
             Condition::Event(trigger) => self.reading.occurs(*trigger),
             Condition::Started(timer) => self.reading.starts(*timer),

@@ -35,6 +35,7 @@ pub struct Changed<'a> {
     pub slots: BTreeMap<usize, Vec<Literal>>,
     event: Option<(Trigger, Literal)>,
     started: FxHashMap<usize, Literal>,
+    is_blind: bool,
 }
 
 impl Reading for Changed<'_> {
@@ -43,6 +44,10 @@ impl Reading for Changed<'_> {
             Some(values) if now => values[value as usize],
             _ => self.before[slot][value as usize],
         }
+    }
+
+    fn is_blind(&self) -> bool {
+        self.is_blind
     }
 
     fn starts(&self, timer: usize) -> Literal {
@@ -100,12 +105,15 @@ impl<'a> StepCircuit<'a> {
     }
 
     /// A move's choice alone, which is right about the slots that no reaction writes. After the last
-    /// move comes a step that changes nothing, and judges the properties that are not settled.
+    /// move comes a circuit that judges any step into the frame's state, by the unsettled properties.
     pub fn without_reaction(frame: &'a Frame<'a>, index: usize) -> Self {
         let mut step = Self::begin(frame);
         match frame.moves.get(index) {
             Some(chosen) => step.choose(chosen),
-            None => step.judge(),
+            None => {
+                step.state.is_blind = true;
+                step.judge();
+            }
         }
         step
     }
@@ -119,6 +127,7 @@ impl<'a> StepCircuit<'a> {
                 slots: BTreeMap::new(),
                 event: None,
                 started: FxHashMap::default(),
+                is_blind: false,
             },
             taken: Vec::new(),
             happens: Literal::TRUE,

@@ -10,6 +10,7 @@ trait Shareable: Any + Send + Sync + RefUnwindSafe {}
 impl<T: Any + Send + Sync + RefUnwindSafe> Shareable for T {}
 
 #[derive(Clone, Default)]
+#[cfg_attr(not(feature = "prover"), expect(dead_code, reason = "only the prover reads it"))]
 pub struct Annex(Option<Arc<dyn Shareable>>);
 
 impl Annex {
@@ -17,6 +18,7 @@ impl Annex {
         Self(Some(Arc::new(content)))
     }
 
+    #[cfg(feature = "prover")]
     pub fn get<T: Any>(&self) -> Option<&T> {
         let content: &dyn Any = self.0.as_deref()?;
         content.downcast_ref()

@@ -48,6 +48,7 @@ pub struct Variable {
 #[derive(Clone, Debug)]
 pub struct Pulse {
     pub name: String,
+    #[cfg_attr(not(feature = "prover"), expect(dead_code, reason = "only the prover reads it"))]
     pub span: Span,
 }
 
@@ -84,6 +85,7 @@ pub struct Transition {
     pub actions: Vec<Action>,
     /// What a trace says when it fires: "the door opens".
     pub says: Option<String>,
+    #[cfg_attr(not(feature = "prover"), expect(dead_code, reason = "only the prover reads it"))]
     pub span: Span,
 }
 

@@ -35,6 +35,7 @@ pub enum NodeKind {
 }
 
 pub struct Node {
+    #[cfg_attr(not(feature = "prover"), expect(dead_code, reason = "only the prover reads it"))]
     pub kind: NodeKind,
     pub at: [f64; 2],
     pub span: Span,
@@ -48,6 +49,7 @@ pub struct Leg {
 }
 
 #[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "prover"), expect(dead_code, reason = "only the prover reads it"))]
 pub struct Segment {
     pub ends: [Leg; 2],
     pub circuit: Option<u64>,

@@ -29,6 +29,7 @@ use crate::kernel::source::{Diagnostic, Result, Source};
 pub const EXTENSION: &str = "trk";
 
 /// One interlocking, loaded and started.
+#[cfg_attr(not(feature = "prover"), expect(dead_code, reason = "only the prover reads it"))]
 pub struct Plant {
     pub title: String,
     pub circuits: Circuits,

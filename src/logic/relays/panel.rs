@@ -21,6 +21,7 @@ pub struct Panel {
     pub menu_buttons: IndexMap<Name, Span>,
 }
 
+#[cfg_attr(not(feature = "prover"), expect(dead_code, reason = "only the prover reads it"))]
 pub struct Signal {
     /// The number that its relays carry.
     pub number: u64,

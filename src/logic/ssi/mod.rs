@@ -55,11 +55,13 @@ pub fn translate(
 }
 
 impl Data {
+    #[cfg(feature = "prover")]
     pub fn rules(&self) -> &[Rule] {
         &self.rules
     }
 
     /// The same data, less one test of one rule.
+    #[cfg(feature = "prover")]
     pub fn without(&self, rule: usize, test: usize) -> Self {
         let mut data = self.clone();
         data.rules[rule].tests.remove(test);

@@ -24,6 +24,7 @@ const RAILWAY_FILE: &str = "generated/station.props";
 const RULES_FILE: &str = "generated/rules.props";
 const BINDING_FILE: &str = "generated/binding.props";
 
+#[cfg_attr(not(feature = "prover"), expect(dead_code, reason = "only the prover reads it"))]
 pub struct Generated {
     /// Its annex is its [`Legend`].
     pub system: System,
@@ -82,6 +83,7 @@ fn chosen_routes(station: &Station, options: &Options) -> Result<Vec<RouteId>> {
 }
 
 /// Reads nothing from disk.
+#[cfg(feature = "prover")]
 pub fn generate(station: &Station, options: &Options) -> Result<Generated> {
     build(
         &mut Files::clone(&station.files),

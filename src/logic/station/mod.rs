@@ -10,7 +10,9 @@ mod reading;
 use std::path::Path;
 use std::sync::Arc;
 
+#[cfg(feature = "prover")]
 pub use folder::read_layout;
+#[cfg(feature = "prover")]
 pub use generate::{Generated, generate};
 pub use parts::Parts;
 
@@ -124,6 +126,7 @@ impl Station {
     }
 
     /// The tables that the library makes its logic of, if it does.
+    #[cfg(feature = "prover")]
     pub fn tables(&self) -> Option<&Tables> {
         if let Interlocking::Tables(tables) = &*self.interlocking { Some(tables) } else { None }
     }
@@ -134,11 +137,13 @@ impl Station {
         &self.account.sentences
     }
 
+    #[cfg(feature = "prover")]
     pub fn has_own_library(&self) -> bool {
         !self.library.is_empty()
     }
 
     /// The same layout, library and properties, with other tables.
+    #[cfg(feature = "prover")]
     pub fn with_tables(&self, tables: Tables) -> Self {
         let Self { layout, library, properties, files, account, .. } = self.clone();
         let station = Self::new(layout, Interlocking::Tables(tables), None).with_account(account);
@@ -166,6 +171,7 @@ impl Station {
     }
 
     /// The same station, with other nets for the same routes.
+    #[cfg(feature = "prover")]
     pub fn with_nets(&self, nets: Nets) -> Self {
         Self { interlocking: Interlocking::Nets(nets).into(), ..self.clone() }
     }
@@ -192,6 +198,7 @@ pub fn load(
 }
 
 /// Enough of a station's system to count its parts. It is no subject for a proof.
+#[cfg(feature = "prover")]
 pub fn outline(files: &mut Files, station: &Station, options: &Options) -> Result<System> {
     Ok(generate::build(files, station, &Selection::of(station, options, Detail::Outline)?)?.system)
 }

@@ -133,6 +133,7 @@ pub struct RouteStates {
     /// All of these hold when it holds nothing. Empty if that is not known.
     pub idle: Vec<Condition>,
     /// The graph whose places, after the first, follow its train's tail from the track before its signal.
+    #[cfg_attr(not(feature = "prover"), expect(dead_code, reason = "only the prover reads it"))]
     pub transit: Option<usize>,
     /// Where it is defined, and where its signal's conditions are, in words.
     pub defined: String,

@@ -11,7 +11,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-pub use pieces::{Link, Piece};
+#[cfg(feature = "prover")]
+pub use pieces::Link;
+pub use pieces::Piece;
 pub use plan::{Leg, Neighbour, Plan, Road, SignalKind, Statement};
 pub(super) use read::quoted_length;
 
@@ -216,6 +218,7 @@ impl Layout {
     }
 
     /// The ways on for a train that enters a section by `end`, each with the end it leaves by.
+    #[cfg(feature = "prover")]
     pub fn ways_from(&self, end: EndId) -> impl Iterator<Item = (&Way, EndId)> {
         let ways = self.sections[end.section].ways.iter().filter(move |way| way.from == end.end);
         ways.map(move |way| (way, EndId { section: end.section, end: way.to }))

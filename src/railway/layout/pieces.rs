@@ -55,6 +55,7 @@ pub enum Link {
 /// A point, slip or diamond. A point's legs are its stem, normal and reverse. The others have
 /// four, of which 0 faces 1 and 2 faces 3.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "prover"), expect(dead_code, reason = "only the prover reads it"))]
 pub struct Piece {
     pub name: String,
     pub section: SectionId,

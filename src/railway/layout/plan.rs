@@ -22,6 +22,7 @@ pub struct Neighbour {
     pub joint: Option<String>,
 }
 
+#[cfg(feature = "prover")]
 impl Neighbour {
     pub fn new(name: impl Into<String>) -> Self {
         Self { name: name.into(), joint: None }
@@ -87,6 +88,7 @@ impl SignalKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Statement {
     /// A comment, or a blank line if empty.
+    #[cfg_attr(not(feature = "prover"), expect(dead_code, reason = "only the prover makes it"))]
     Remark(String),
     Station(String),
     /// In milliseconds, a whole number of seconds.

@@ -2,6 +2,7 @@
 
 mod any_trains;
 mod binding;
+mod blind;
 mod check;
 mod folders;
 mod given;

@@ -38,7 +38,7 @@ fn pieces(text: &str) -> Vec<&str> {
     pieces
 }
 
-fn scrambled(nets: &str, random: &mut Rng) -> String {
+pub fn scrambled(nets: &str, random: &mut Rng) -> String {
     let pieces = pieces(nets);
     let words: Vec<&str> =
         pieces.iter().copied().filter(|piece| !piece.trim().is_empty()).collect();

@@ -109,6 +109,7 @@ impl Rule {
     }
 
     /// The route that the rule belongs to, if it has one.
+    #[cfg(feature = "prover")]
     pub fn route(&self) -> Option<&str> {
         match &self.head {
             Head::Request { route, .. } | Head::Signal { route } => Some(route),
