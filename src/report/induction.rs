@@ -106,7 +106,7 @@ pub fn json(model: &Model, outcome: &Outcome, found: &Found) -> Value {
     object["method"] = json!("induction");
     object["lemmas"] = json!(lemma_count(&found.proof));
     let [stuck, advice] = difficulties(model, outcome, found);
-    (object["obstacles"], object["advice"]) = (json!(stuck), json!(advice));
+    (object["obstacles"], object["what_to_try"]) = (json!(stuck), json!(advice));
     object["open"] = json!(open(outcome));
     object
 }
