@@ -12,7 +12,7 @@ STATIONS = {
     "Progman/progman.trk": (181, 5),
     "Islington/islingtn.trk": (150, 15),
     "Duckburg/db7.trk": (210, 22),
-    "Atlantic/atlantic.trk": (327, 27),
+    "Atlantic/atlantic.trk": (325, 27),
     "irt240/irt.240tl.trk": (808, 54),
 }
 
@@ -24,7 +24,7 @@ with tempfile.TemporaryDirectory() as folder:
         ran = railproof("generate", station, "--trains", "any", "-o", scratch / "nets", "--force")
         nets = (scratch / "nets/station.fpn").read_text(encoding="utf-8")
         picked = len(re.findall(r"^(?:input|indicator) \S+ : up \| down", nets, re.MULTILINE))
-        print(root, picked, ran.stderr.count("is read but never driven"), documented)
+        expect(f"the start of {root}", (picked, ran.stderr.count("is read but never driven")), documented)
 
     proof = scratch / "proof"
     options = ["--trains", "any", "--keep-going", "--track-failure", "--max-time", "12", "--json"]

@@ -23,7 +23,8 @@ def failures(ran):
 
 
 def flat_nets_as_a_station(scratch):
-    """Our trains, from the layout, must judge the shared nets as their own trains do."""
+    """Our trains, from the layout, must judge the shared nets as their own trains do. But these nets
+    never detect their points, and ours take time to move."""
     station = scratch / "flat"
     station.mkdir()
     shutil.copy(JUNCTION / "layout.txt", station)
@@ -32,11 +33,12 @@ def flat_nets_as_a_station(scratch):
         if case["properties"] != "two-trains.props":
             continue
         shutil.copyfile(shared / case["nets"], station / "nets.fpn")
-        ran = railproof("prove", station, "--json")
-        codes = (UNSAFE,) if case["verdict"] == "unsafe" else (SAFE, FINDINGS)
-        expect(f"{case['nets']} is {case['verdict']}: exit {ran.returncode}", ran.returncode in codes, True)
+        ran = railproof("prove", station, "--trains", "any", "--keep-going", "--json")
+        expect(f"{case['nets']} runs onto a moving point", "derailment.moving.P101" in failures(ran), True)
+        others = [name for name in failures(ran) if not name.startswith(("derailment.moving.", "rule.point_proved."))]
+        expect(f"{case['nets']} is otherwise {case['verdict']}", bool(others), case["verdict"] == "unsafe")
         for hazard in case.get("one_of", []):
-            found = any(set(hazard.split(".")) <= set(name.split(".")) for name in failures(ran))
+            found = any(set(hazard.split(".")) <= set(name.split(".")) for name in others)
             expect(f"{case['nets']} gives {hazard}", found, True)
 
 

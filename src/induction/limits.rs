@@ -65,9 +65,11 @@ pub const TRIALS_A_CONTROL: usize = 600;
 pub const LONGEST_SETTLING: usize = 1_000;
 
 // Random runs.
-pub const PARADES_A_ROUTE: usize = 4;
+pub const PARADES_A_ROUTE: usize = 5;
 /// With hints, the first attempt takes no more scenes than this.
 pub const SCENES_A_HINTED_ROUTE: usize = 12;
+/// In steps.
+pub const LONGEST_BRIEF_JOURNEY: usize = 300;
 pub const LARGEST_CAST: usize = 4;
 pub const STEPS_A_SCENE: usize = 62;
 /// A scene is stuck when it has tried so many things in vain.

@@ -50,6 +50,9 @@ pub fn prove(system: &System, settings: &Settings) -> (Outcome, Found) {
 /// Nothing shows that they are all, so whoever uses the circuits must.
 pub fn circuits(system: &System, settings: &Settings) -> Result<InductiveProof, Stop> {
     let mut found = Found::default();
-    strategy::find(&Task::new(system, settings), Aim::Circuits, &mut found)?;
+    // The runs that show the firings must not end at the first accident.
+    let mut task = Task::new(system, settings);
+    task.keep_going = true;
+    strategy::find(&task, Aim::Circuits, &mut found)?;
     Ok(InductiveProof { version: VERSION, ..found.proof })
 }

@@ -250,9 +250,9 @@ fn sample(task: &Task, stage: &mut Stage, turn: usize) -> Result<(), Stop> {
         if stage.runs.samples.entries >= MOST_SAMPLE_ENTRIES {
             break;
         } else if scene < parades {
-            stage.parade(scene % routes, (scene / routes).is_multiple_of(2));
+            stage.parade(scene % routes, scene / routes);
         } else if scene < of_routes {
-            stage.play(scene % routes);
+            stage.play(scene % routes, is_brief);
         } else {
             stage.roam();
         }

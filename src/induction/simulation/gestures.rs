@@ -144,6 +144,27 @@ impl<'a> Controls<'a> {
             tried.push(step);
         }
     }
+
+    /// Each train in turn runs as far as it can from where the run stands, while the others stay put.
+    pub fn drive_each_train(&self, runs: &mut Runs) {
+        let heads = |runs: &mut Runs| {
+            Vec::from_iter(
+                runs.agenda().iter().copied().filter(|&own| self.kind(own) == StepKind::Head),
+            )
+        };
+        let (origin, standing) = (runs.here(), heads(runs));
+        for &first in &standing {
+            runs.begin(origin);
+            let mut next = Some(first);
+            for _ in 0..LONGEST_SETTLING {
+                if next.is_none_or(|step| runs.take(step) != Taken::Changed) {
+                    break;
+                }
+                self.settle(runs, &[], Settling::Equipment);
+                next = heads(runs).into_iter().rfind(|step| !standing.contains(step));
+            }
+        }
+    }
 }
 
 fn raised(frame: &Frame, choice: Choice) -> Option<Trigger> {

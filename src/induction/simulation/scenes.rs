@@ -4,11 +4,13 @@
 use rustc_hash::FxHashMap;
 
 use super::gestures::{Controls, Settling};
-use super::recipes::{self, Recipe};
+use super::recipes::{self, Arrival, Recipe};
 use super::runs::Runs;
 use super::samples::{Row, SampleId};
 use super::simulator::Taken;
-use crate::induction::limits::{IDLE_TRIES_A_STEP, LARGEST_CAST, STEPS_A_SCENE};
+use crate::induction::limits::{
+    IDLE_TRIES_A_STEP, LARGEST_CAST, LONGEST_BRIEF_JOURNEY, STEPS_A_SCENE,
+};
 use crate::induction::railway::{StepKind, Terrain};
 use crate::induction::states::Test;
 use crate::induction::task::Task;
@@ -107,8 +109,9 @@ impl<'a> Stage<'a> {
         self.recipes.len()
     }
 
-    /// A scene for one recipe, and some that meet it.
-    pub fn play(&mut self, lead: usize) {
+    /// A scene for one recipe, and some that meet it. A brief one brings no further train from afar:
+    /// on a long line that takes far longer than the scene.
+    pub fn play(&mut self, lead: usize, is_brief: bool) {
         let (mut cast, random) = (vec![lead], &mut self.runs.random);
         for _ in 1..random.usize(2..=LARGEST_CAST) {
             let known = if random.bool() { lead } else { cast[random.usize(..cast.len())] };
@@ -128,6 +131,12 @@ impl<'a> Stage<'a> {
                 let trains = random.usize(1..=cast.len().min(3));
                 let mut order = cast[..trains].to_vec();
                 random.shuffle(&mut order);
+                let is_far = |arrival: Arrival| {
+                    self.runs.samples.path(arrival.sample).len() > LONGEST_BRIEF_JOURNEY
+                };
+                if is_brief && self.recipes[lead].arrival.is_some_and(is_far) {
+                    order.truncate(1);
+                }
                 origin = order.into_iter().fold(origin, |at, recipe| self.bring_train(at, recipe));
             }
         }
@@ -177,15 +186,19 @@ impl<'a> Stage<'a> {
             let there = self.runs.here();
             self.controls.settle(&mut self.runs, &[], Settling::Trains);
             self.runs.begin(there);
+            self.controls.drive_each_train(&mut self.runs);
+            self.runs.begin(there);
             self.wander(&cast, &[], STEPS_A_SCENE / 2);
         }
     }
 
     /// A train runs the whole of a route, at its longest or its shortest, while others are asked for.
-    pub fn parade(&mut self, lead: usize, is_long: bool) {
+    /// In the first round the route is alone: asked for again behind a short train, it shows whether it
+    /// proves its whole way.
+    pub fn parade(&mut self, lead: usize, round: usize) {
         let Some(arrival) = self.recipes[lead].arrival else { return };
-        let mut cast = vec![lead];
-        for _ in 0..LARGEST_CAST {
+        let (mut cast, is_long) = (vec![lead], !round.is_multiple_of(2));
+        for _ in 0..if round == 0 { 0 } else { LARGEST_CAST } {
             let slot = self.runs.random.choice(&self.shared[lead]);
             cast.extend(slot.and_then(|&slot| self.runs.random.choice(&self.users[slot])));
         }

@@ -89,8 +89,9 @@ fn a_sound_stations_proof_does_not_pass_for_unsound_nets() {
 
 /// Never rewrite a fixture.
 #[test]
-fn the_first_proof_by_induction_still_verifies() {
-    let found =
-        crate::support::railproof(&["verify", "tests/fixtures/induction-1", "--json"]).json();
-    assert_eq!([&found["kernel"], &found["verdict"]], ["confirmed", "safe"], "{found}");
+fn a_proof_by_induction_of_each_version_still_verifies() {
+    for fixture in ["tests/fixtures/induction-1", "tests/fixtures/induction-2"] {
+        let found = crate::support::railproof(&["verify", fixture, "--json"]).json();
+        assert_eq!([&found["kernel"], &found["verdict"]], ["confirmed", "safe"], "{found}");
+    }
 }

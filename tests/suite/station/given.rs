@@ -231,7 +231,7 @@ fn each_principle_names_its_signal_and_its_track_or_point() {
         &[],
         "rule.signal_replaced.S.J",
     );
-    let key = "  end\n}\nmessage key\ngraph Key : ready  ready -> ready on key if In = free and J = free do P := reverse, S := closed end";
+    let key = "  end\n}\nmessage key\ngraph Key : ready  ready -> ready on key if In = free and J = free do P := reverse end";
     one_train(fork().nets("  end\n}", key), &[], "rule.point_locked.S.P");
     let layout =
         "layout 1\nline A B C\nentry A\nexit A C\nsignal S from A to B\nsignal Z from C to B\n";
