@@ -41,8 +41,8 @@ def without_half_its_lemmas(proof: Path) -> None:
     before, content = file.read_bytes(), json.loads(gzip.decompress(file.read_bytes()))
     del content["claims"]["lemmas"][::2]
     file.write_bytes(gzip.compress(json.dumps(content).encode()))
-    hashes = [hashlib.sha256(each).hexdigest() for each in (before, file.read_bytes())]
-    manifest.write_text(manifest.read_text().replace(*hashes))
+    old, new = (hashlib.sha256(each).hexdigest() for each in (before, file.read_bytes()))
+    manifest.write_text(manifest.read_text().replace(old, new))
 
 
 with tempfile.TemporaryDirectory() as folder:

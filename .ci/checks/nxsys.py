@@ -15,6 +15,11 @@ STATIONS = {
     "Atlantic/atlantic.trk": (325, 27),
     "irt240/irt.240tl.trk": (808, 54),
 }
+# The documented steps after which the relays never rest, with the detection that drops between them.
+ENDLESS = {
+    "Islington": "2121T = down;12PB = up;12PB = down;48PB = up",
+    "Atlantic": "216PB = up;216PB = down;8236PB = up;8236NVP = down;1645NVP = down;8236PB = down;233RL = up;233NWP = down;233RL = down;222XPB = up",
+}
 
 with tempfile.TemporaryDirectory() as folder:
     scratch = Path(folder)
@@ -25,6 +30,11 @@ with tempfile.TemporaryDirectory() as folder:
         nets = (scratch / "nets/station.fpn").read_text(encoding="utf-8")
         picked = len(re.findall(r"^(?:input|indicator) \S+ : up \| down", nets, re.MULTILINE))
         expect(f"the start of {root}", (picked, ran.stderr.count("is read but never driven")), documented)
+
+    for name, steps in ENDLESS.items():
+        (scratch / "steps.txt").write_text(steps.replace(";", "\n"), encoding="utf-8")
+        ran = railproof("run", scratch / name, "--trains", "any", "--track-failure", "--script", scratch / "steps.txt")
+        expect(f"the endless reaction at {name}", "safety property stable fails" in ran.stdout, True)
 
     proof = scratch / "proof"
     options = ["--trains", "any", "--keep-going", "--track-failure", "--max-time", "12", "--json"]
