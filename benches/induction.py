@@ -89,7 +89,7 @@ def foreign(scratch: Path) -> None:
     for style in styles.STYLES:
         for shape, size in (("chain", 13), ("crossovers", 13), ("ladder", 12), ("ladder", 25)):
             styles.write(style, shape, size, scratch / "styled")
-            prove(f"{style} on {shape}", scratch / "styled", scratch, 600, size * (4 if shape == "ladder" else 8))
+            prove(f"{style} on {shape}", scratch / "styled", scratch, 120, size * (4 if shape == "ladder" else 8))
 
 
 def scrambled(scratch: Path) -> None:
@@ -116,7 +116,7 @@ def relays(scratch: Path) -> None:
     for root in ("Progman/progman", "Islington/islingtn", "Duckburg/db7", "Atlantic/atlantic", "irt240/irt.240tl"):
         station, proof = scratch / Path(root).parent, scratch / "proof"
         timed("import", STATIONS / f"nxsys/{root}.trk", "-o", station)
-        proving = timed("prove", station, "--trains", "any", "--keep-going", "--max-time", "120", "--certificate", proof)
+        proving = timed("prove", station, "--trains", "any", "--keep-going", "--track-failure", "--max-time", "60", "--certificate", proof)
         results = [each["result"] for each in json.loads((proof / "certificate.json").read_text(encoding="utf-8"))["properties"]]
         counts = " | ".join(str(results.count(result)) for result in ("holds", "fails", "unknown"))
         print(f"| {station.name} | {counts} | {proving.seconds:.0f} s | verify exits {timed('verify', proof).code} |", flush=True)
