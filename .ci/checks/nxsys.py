@@ -8,6 +8,7 @@ from pathlib import Path
 from common import DATA, expect, railproof
 
 # Each root file, with the relays that are up after the start-up and those that nothing drives.
+# Atlantic is documented with 327 up: this count leaves out the detection of its two coupled dummy levers.
 STATIONS = {
     "Progman/progman.trk": (181, 5),
     "Islington/islingtn.trk": (150, 15),
