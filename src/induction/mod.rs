@@ -1,5 +1,6 @@
 //! Finding a proof by induction, or a run that breaks a property. Nothing here is trusted: the kernel
-//! checks whatever is found before any result is given. No inner name of the logic is read.
+//! checks whatever is found before any result is given. Only the hints in `railway::library` read inner
+//! names of the logic.
 
 mod at_rest;
 mod certifying;
